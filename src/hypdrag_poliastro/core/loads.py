@@ -47,13 +47,17 @@ from .tables import inverted
 _TO_SERIES = inverted(chebyshev.chebvander(2 * NODES - 1, LAST)).T.copy()
 _WIDEST_GAP = float(np.diff(NODES).max())
 _ZOOMS_AT_A_ROW = 2  # more, where a peak is a corner
-_FEW_LAYERS = 20  # which are quicker tried in turn than searched
+_FEW_LAYERS = 40  # which are quicker tried in turn than searched
 _USUAL_CORNER = 0.1  # in ln ρ over a row
 _ROWS_A_BLOCK = 4.0
 _SCALE_HEIGHTS_A_BLOCK = 20.0
 _MOST_BLOCKS = 1000.0
 _NEAR_PEAK = 0.05  # in ln of a load, or km of depth: an arc whose nodes come so near may hold it
 _FAR_BELOW_PEAK = -40.0
+
+# What a glance keeps of an arc: values at its nodes, their best scores, and `_layers_reached`
+GLANCE_ROWS = 7
+_ALTITUDE, _AIRSPEED2, _TIME_RATE, _LOG_DENSITY, _LOG_AIRSPEED, _SCORES, _LAYERS = range(7)
 
 
 class Findings(NamedTuple):
@@ -205,34 +209,35 @@ def _note_periapsis(trace: Trace, index: int, found: Findings, row: int) -> None
 
 
 @inlined
-def _glance(
-    body: Body, air: Air, powers: Floats, leg: Floats, share: float, samples: _Samples, out: Floats
-) -> None:
-    """Rows of `out`: the altitude and airspeed² at an arc's own nodes, and their best scores."""
-    r = _vectors(leg, 1)
-    through_air = air_velocity(body.spin, r, _vectors(leg, 4))
-    altitude = geodetic(body, r)[0]
-    airspeed2 = 1e6 * dot(through_air, through_air)
-    samples.place = nodes()
-    _fill(air, altitude, airspeed2, samples)
-    scores = _with_samples(powers, _Best(lanes(-math.inf), lanes(0.0)), samples, share).score
-    for row, values in enumerate((altitude, airspeed2, scores)):
-        store(out, row, values)
+def _layers_reached(air: Air, altitudes: Floats) -> tuple[int, int, float]:
+    """The first and the stop of those that an arc may reach, and about its scale heights."""
+    low = high = altitudes[0]
+    for node in range(WIDTH):
+        low, high = min(low, altitudes[node]), max(high, altitudes[node])
+    margin = 0.02 * (high - low)  # for a turn between two nodes
+    first, stop = layer_of(air, low - margin), layer_of(air, high + margin) + 1
+    return first, stop, (low - high) * air.column_slopes[first]
 
 
 @inlined
-def _expand(air: Air, nodes_of: Floats, glance: Floats, leg: _Leg) -> tuple[Air, float]:
-    """Fill in `leg`. Returns the layers that it may reach, and about its scale heights."""
-    altitude, airspeed2 = load(glance, 0), load(glance, 1)
-    leg.altitude = times_matrix(altitude, _TO_SERIES)
-    leg.airspeed2 = times_matrix(airspeed2, _TO_SERIES)
-    leg.time_rate = times_matrix(derivative(load(nodes_of, 0)), _TO_SERIES)
-    low = high = altitude[0]
-    for node in range(WIDTH):
-        low, high = min(low, glance[0, node]), max(high, glance[0, node])
-    margin = 0.02 * (high - low)  # for a turn between two nodes
-    first, stop = layer_of(air, low - margin), layer_of(air, high + margin) + 1
-    return profile_of(air, first, stop), (low - high) * air.column_slopes[first]
+def _glance(body: Body, air: Air, powers: Floats, leg: Floats, share: float, out: Floats) -> None:
+    """Fill in the rows of `out` from an arc's own nodes."""
+    r = _vectors(leg, 1)
+    through_air = air_velocity(body.spin, r, _vectors(leg, 4))
+    store(out, _ALTITUDE, geodetic(body, r)[0])
+    store(out, _AIRSPEED2, 1e6 * dot(through_air, through_air))
+    store(out, _TIME_RATE, derivative(load(leg, 0)))
+    first, stop, scale_heights = _layers_reached(air, out[_ALTITUDE])
+    out[_LAYERS, 0], out[_LAYERS, 1] = first, stop
+    out[_LAYERS, 2] = scale_heights
+
+    samples = new(_Samples)
+    samples.place = nodes()
+    _fill(profile_of(air, first, stop), load(out, _ALTITUDE), load(out, _AIRSPEED2), samples)
+    store(out, _LOG_DENSITY, samples.log_density)
+    store(out, _LOG_AIRSPEED, samples.log_airspeed)
+    nothing = _Best(lanes(-math.inf), lanes(0.0))
+    store(out, _SCORES, _with_samples(powers, nothing, samples, share).score)
 
 
 @inlined
@@ -241,8 +246,88 @@ def _weight_of_rows(air: Air) -> float:
     weight = 0.0
     for row in range(1, len(air.bases)):
         corner = abs(air.slopes[row] - air.slopes[row - 1]) * (air.bases[row] - air.bases[row - 1])
-        weight += max(math.sqrt(corner / _USUAL_CORNER), 0.5)
+        weight += 0.5 if corner < 0.25 * _USUAL_CORNER else math.sqrt(corner / _USUAL_CORNER)
     return weight
+
+
+@kernel
+def _add_totals(powers: Floats, samples: _Samples, width: float, totals: Floats) -> None:
+    duration = width * weights() * samples.time_rate
+    for lane in range(len(totals)):
+        totals[lane] += total(duration * exp(_scores(powers, lane, samples)))
+
+
+@inlined
+def _zoom(air: Air, leg: _Leg, place: float, reach: float, share: float, out: _Samples) -> float:
+    """Sample evenly within `reach` of a place, and return the samples' spacing."""
+    first, last = max(place - reach, 0.0), min(place + reach, share)
+    spacing = (last - first) * (1 / LAST)
+    _sample(air, leg, first + spacing * row_numbers(0, WIDTH), out)
+    return spacing
+
+
+@inlined
+def _look_closely(
+    air: Air,
+    powers: Floats,
+    zooms: int,
+    glance: Floats,
+    share: float,
+    blocks: int,
+    totals: Floats,
+    peaks: Floats,
+) -> None:
+    """Resample an arc in blocks, and zoom in on each peak that it may hold."""
+    leg = new(_Leg)
+    leg.altitude = times_matrix(load(glance, _ALTITUDE), _TO_SERIES)
+    leg.airspeed2 = times_matrix(load(glance, _AIRSPEED2), _TO_SERIES)
+    leg.time_rate = times_matrix(load(glance, _TIME_RATE), _TO_SERIES)
+    samples, closer = new(_Samples), new(_Samples)
+    width = share / blocks
+    best = _Best(lanes(-math.inf), lanes(0.0))
+    for block in range(blocks):
+        _sample(air, leg, width * (block + nodes()), samples)
+        best = _with_rows(air, powers, _with_samples(powers, best, samples, 1.0 + share), samples)
+        _add_totals(powers, samples, width, totals)
+
+    centre = spacing = math.nan
+    for lane in range(len(totals) + 1):
+        if max(best.score[lane], glance[_SCORES, lane]) > peaks[lane] - _NEAR_PEAK:
+            if best.place[lane] != centre:  # loads often peak together
+                centre = best.place[lane]
+                spacing = _zoom(air, leg, centre, _WIDEST_GAP * width, share, samples)
+            score, place, smooth = _top(_scores(powers, lane, samples), samples)
+            reach = spacing
+            for zoom in range(1, zooms + _ZOOMS_AT_A_ROW):
+                if smooth and zoom >= zooms:
+                    break
+                reach = _zoom(air, leg, place, reach, share, closer)
+                score, place, smooth = _top(_scores(powers, lane, closer), closer)
+            peaks[lane] = max(peaks[lane], score)
+
+
+@inlined
+def _add_arc(
+    air: Air, powers: Floats, zooms: int, glance: Floats, share: float, found: Findings, row: int
+) -> None:
+    """The nearer its loads come to the flight's peaks, the closer it is looked at."""
+    totals, peaks = found.totals[row], found.peaks[row]
+    nearest = _FAR_BELOW_PEAK
+    for lane in range(len(totals)):
+        nearest = max(nearest, glance[_SCORES, lane] - peaks[lane])
+    air = profile_of(air, int(glance[_LAYERS, 0]), int(glance[_LAYERS, 1]))
+    detail = _weight_of_rows(air) / _ROWS_A_BLOCK + glance[_LAYERS, 2] / _SCALE_HEIGHTS_A_BLOCK
+    blocks = 1 + int(min(share * exp(lanes(0.5 * nearest))[0] * detail, _MOST_BLOCKS))
+    depth = len(totals)
+    if blocks > 1 or share < 1.0 or max(nearest, glance[_SCORES, depth] - peaks[depth]) > -1.0:
+        _look_closely(air, powers, zooms, glance, share, blocks, totals, peaks)
+        return
+    samples = new(_Samples)
+    samples.altitude = load(glance, _ALTITUDE)
+    samples.log_density = load(glance, _LOG_DENSITY)
+    samples.log_airspeed = load(glance, _LOG_AIRSPEED)
+    samples.time_rate = load(glance, _TIME_RATE)
+    _add_totals(powers, samples, 1.0, totals)
 
 
 @entry_point
@@ -260,11 +345,9 @@ def survey(
     """Add the arcs of whole flights to what has been `found`. Coasts are left out.
 
     The rows of `powers` are each lane's a, b and weight of the depth. Each zoom looks closer at
-    a peak. `glances` is room for three rows an arc.
+    a peak. `glances` is room for GLANCE_ROWS rows an arc.
     """
-    leg, samples = new(_Leg), new(_Samples)
     count = trace.recorded[0]
-    loads = found.totals.shape[1]
     # The first round finds the peaks roughly, so that the second knows which arcs matter.
     for turn in range(2 * count):
         index = turn if turn < count else turn - count
@@ -273,42 +356,12 @@ def survey(
         if share == 0.0:
             continue
         air = profile_of(airs, firsts[profiles[row]], firsts[profiles[row] + 1])
-        peaks = found.peaks[row]
         glance = glances[index]
-        if turn < count:
-            _glance(body, air, powers, trace.legs[index], share, samples, glance)
-            for lane in range(loads + 1):
-                peaks[lane] = max(peaks[lane], glance[2, lane])
-            if math.isnan(found.periapsis[row, 0]):
-                _note_periapsis(trace, index, found, row)
+        if turn >= count:
+            _add_arc(air, powers, zooms, glance, share, found, row)
             continue
-
-        nearest = _FAR_BELOW_PEAK
-        for lane in range(loads):
-            nearest = max(nearest, glance[2, lane] - peaks[lane])
-        air, scale_heights = _expand(air, trace.legs[index], glance, leg)
-        blocks = math.exp(0.5 * nearest) * _weight_of_rows(air) / _ROWS_A_BLOCK
-        blocks += scale_heights / _SCALE_HEIGHTS_A_BLOCK if nearest > _FAR_BELOW_PEAK else 0.0
-        width = share / (1 + int(min(share * blocks, _MOST_BLOCKS)))
-        best = _Best(lanes(-math.inf), lanes(0.0))
-        for block in range(int(share / width + 0.5)):
-            _sample(air, leg, width * (block + nodes()), samples)
-            best = _with_samples(powers, best, samples, 1.0 + share)
-            if nearest > -1.0:
-                best = _with_rows(air, powers, best, samples)
-            duration = width * weights() * samples.time_rate
-            for lane in range(loads):
-                found.totals[row, lane] += total(duration * exp(_scores(powers, lane, samples)))
-
-        for lane in range(loads + 1):
-            if max(best.score[lane], glance[2, lane]) > peaks[lane] - _NEAR_PEAK:
-                place = best.place[lane]
-                reach = _WIDEST_GAP * width
-                for zoom in range(zooms + _ZOOMS_AT_A_ROW):
-                    first, last = max(place - reach, 0.0), min(place + reach, share)
-                    reach = (last - first) / LAST
-                    _sample(air, leg, first + reach * row_numbers(0, WIDTH), samples)
-                    score, place, smooth = _top(_scores(powers, lane, samples), samples)
-                    if smooth and zoom + 1 >= zooms:
-                        break
-                peaks[lane] = max(peaks[lane], score)
+        _glance(body, air, powers, trace.legs[index], share, glance)
+        for lane in range(found.totals.shape[1] + 1):
+            found.peaks[row, lane] = max(found.peaks[row, lane], glance[_SCORES, lane])
+        if math.isnan(found.periapsis[row, 0]):
+            _note_periapsis(trace, index, found, row)

@@ -94,6 +94,7 @@ class Survey(Recorder):
         self._model = geometry.body, air.layers, air.firsts, profiles, lanes, zooms
         shapes = (count, kinds), (count, WIDTH), (count, 7), count
         self._found = loads.Findings._make(map(np.empty, shapes))
+        self._glances = np.empty((0, loads.GLANCE_ROWS, WIDTH))
         self.forget(np.s_[:])
 
     def forget(self, rows: Integers | slice) -> None:
@@ -101,7 +102,9 @@ class Survey(Recorder):
             column[rows] = nothing
 
     def add(self, trace: Trace) -> None:
-        loads.survey(*self._model, trace, np.empty((trace.recorded[0], 3, WIDTH)), self._found)
+        if len(self._glances) < trace.recorded[0]:  # kept, since fresh memory is slow to touch
+            self._glances = np.empty((len(trace.starts), loads.GLANCE_ROWS, WIDTH))
+        loads.survey(*self._model, trace, self._glances, self._found)
 
     def add_nodes(self, rows: Integers, times: Floats, r: Floats, v: Floats) -> None:
         """Legs that no kernel recorded, from their states at the quadrature's nodes."""

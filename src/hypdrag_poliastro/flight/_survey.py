@@ -27,8 +27,8 @@ class LoadLog(Log):
     def __init__(self, model: Model, count: int, exact: bool = False) -> None:
         self._exact = exact
         self._loads = loads_on(model.craft.first) if model.engine.air.atmospheres else []
-        # Loads that differ only in their factors are surveyed once.
-        self._powers = sorted({load.powers for load in self._loads})
+        # Loads that differ only in their factors are surveyed once, in their order of peaking.
+        self._powers = sorted({load.powers for load in self._loads}, key=lambda ab: (-ab[1], ab[0]))
         self.peaks = {load.name: np.zeros(count) for load in loads_on(model.craft.first)}
         self.totals = {name: np.zeros(count) for name in self.peaks if LOADS[name].total}
         self.lowest = np.full(count, np.inf)
