@@ -37,15 +37,16 @@ GRAVITY_GRADIENT = 5.0  # how much a move changes the pull of the two centres, o
 EXTRA_GRAVITY_SHARE = 10.0  # of the allowed error, for a bound on the change in the rest of gravity
 
 # A projection (projection.py)
-DENSE_PART = 3.0  # in scale heights; above it, the chords of a rough density grow
+DENSE_PART = 5.0  # in scale heights; above it, the chords of a rough density grow
 BAND_WIDTH = 7.0  # over its gap from a level point, and the tolerance's eighth root
-NEARNESS = 100.0  # of a point's height before the last of Newton's steps, over the tolerance
+NEARNESS = 12.0  # of a point's height before the last of Halley's steps, over √tolerance
 THIN_AIR_SHARE = 0.3  # of the tolerance, for the thin air at an arc's top that is left out
 
 # The length of an arc, on which accuracy never rests (steps.py and pace.py)
 LEEWAY = 1.15  # by which an arc may be drawn out, to end at a better place
 SHORTEN = 0.85  # a margin on the length of an arc that is tried again
 USUAL_SWEEPS = 20.0  # an arc that takes more is too long
+OTHER_AIR = 2.0  # scale heights of climb, after which the errors so far set no limit
 EXIT_MARGIN = 1.25  # on the time to climb out of the air, since drag slows the climb
 CORE_DEPTH = 7.0  # in scale heights, for a strong pass at the default tolerance
 CORE_BY_DEPTH = 0.6  # the power of the column by which a weaker pass's core is deeper

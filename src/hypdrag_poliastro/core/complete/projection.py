@@ -26,13 +26,13 @@ from ..simd import (
     exp,
     lane_of,
     lanes,
-    load,
+    log,
     maximum,
     minimum,
     new,
     sqrt,
     times_matrix,
-    total,
+    totals,
     where,
 )
 from ..tables import inverted, solved
@@ -58,6 +58,7 @@ def _tables() -> tuple[Floats, ...]:
     both = powers[:, None] + powers
     gram = np.where(both % 2, 0, 2 / (both + 1))
     projected = solved(gram, polynomial.polyvander(x, _SLOPE_MOMENTS - 1).T)
+    projected = np.vstack([projected, np.zeros_like(projected)])
     return tuple(np.array(x, order="C") for x in (lagrange.T, lagrange / (2 * WEIGHTS), projected))
 
 
@@ -111,17 +112,17 @@ def rough_density(air: Air, altitude: Lanes) -> Lanes:
     ends = altitude[0], altitude[WIDTH // 2], altitude[LAST]
     first, last = layer_of(air, min(ends)), layer_of(air, max(ends))
     stride = 1 + (last - first) // _MOST_CHORDS
-    thin = air.log_columns[min(first + stride, last)] - fitted.DENSE_PART
+    thin = layer_of(air, min(ends) + fitted.DENSE_PART / -air.column_slopes[first])
     found = air.log_densities[first] + air.slopes[first] * (altitude - air.bases[first])
-    row = np.uintp(first)
+    row = first
     while row < last:
-        above = np.uintp(min(int(row) + stride, last))
-        base = air.bases[row]
-        log_density = air.log_densities[row]
-        slope = (air.log_densities[above] - log_density) / (air.bases[above] - base)
+        above = min(row + stride, last)
+        low, high = np.uintp(row), np.uintp(above)  # which spares the test for a negative index
+        base, log_density = air.bases[low], air.log_densities[low]
+        slope = (air.log_densities[high] - log_density) / (air.bases[high] - base)
         found = where(altitude > base, log_density + slope * (altitude - base), found)
         row = above
-        if air.log_columns[row] < thin:
+        if row > thin:
             stride *= 2
     base = air.bases[last]
     topmost = air.log_densities[last] + air.slopes[last] * (altitude - base)
@@ -130,21 +131,24 @@ def rough_density(air: Air, altitude: Lanes) -> Lanes:
 
 
 @inlined
-def _altitude(work: _Work, x: Lanes) -> tuple[Lanes, Lanes]:
-    """The altitude and its derivative."""
+def _altitude(work: _Work, x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The altitude and its two derivatives."""
     square = x * x
     even, odd = lanes(lane_of(work, LAST - 1).powers), lanes(lane_of(work, LAST).powers)
-    even_rate = odd_rate = lanes(0.0)  # over x²; four short chains are quicker than two long ones
+    # The Taylor terms of each in x²; short chains are quicker than long ones.
+    even1 = odd1 = even2 = odd2 = lanes(0.0)
     for power in range(LAST - 3, -1, -2):
-        even_rate, odd_rate = even_rate * square + even, odd_rate * square + odd
+        even2, odd2 = even2 * square + even1, odd2 * square + odd1
+        even1, odd1 = even1 * square + even, odd1 * square + odd
         even = even * square + lane_of(work, power).powers
         odd = odd * square + lane_of(work, power + 1).powers
-    return even + x * odd, odd + 2.0 * x * (even_rate + x * odd_rate)
+    bend = 2.0 * even1 + 6.0 * x * odd1 + 8.0 * square * (even2 + x * odd2)
+    return even + x * odd, odd + 2.0 * x * (even1 + x * odd1), bend
 
 
 @inlined
-def _from_moments(work: _Work, of_points: Series, lowest: int, table: Floats) -> Lanes:
-    """What eight moments Σ weight·xⁿ give the nodes, from n = `lowest`, which is 0 or 8."""
+def _moments(work: _Work, of_points: Series, lowest: int) -> Lanes:
+    """Eight moments Σ weight·xⁿ in each half of the lanes, from n = `lowest`, which is 0 or 8."""
     m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = lanes(0.0)
     for item in range(work.sets):
         x = work.x[item]
@@ -154,18 +158,15 @@ def _from_moments(work: _Work, of_points: Series, lowest: int, table: Floats) ->
         high = low * fourth
         m0, m1, m2, m3 = m0 + low, m1 + low * x, m2 + low * square, m3 + low * cube
         m4, m5, m6, m7 = m4 + high, m5 + high * x, m6 + high * square, m7 + high * cube
-    found = lanes(0.0)
-    for n, moment in enumerate((m0, m1, m2, m3, m4, m5, m6, m7)):
-        found += total(moment) * load(table, lowest + n)
-    return found
+    return totals((m0, m1, m2, m3, m4, m5, m6, m7))
 
 
 @kernel
 def _gather(work: _Work) -> None:
     """Hand the sets of points over to the nodes."""
-    low = _from_moments(work, work.of_density, 0, _DENSITY_FROM_MOMENTS)
-    work.density += low + _from_moments(work, work.of_density, 8, _DENSITY_FROM_MOMENTS)
-    work.slope += _from_moments(work, work.of_slope, 0, _SLOPE_FROM_MOMENTS)
+    low, high = _moments(work, work.of_density, 0), _moments(work, work.of_density, 8)
+    work.density += times_matrix(where(first_half(), low, high), _DENSITY_FROM_MOMENTS)
+    work.slope += times_matrix(_moments(work, work.of_slope, 0), _SLOPE_FROM_MOMENTS)
     work.sets = 0
 
 
@@ -180,22 +181,22 @@ def _find_places(work: _Work, slant: _Slant, stop: int) -> None:
         y += (slant.twist + slant.warp * y) * y * y * (1.0 - y) * (slant.lean + steepness) * both
         work.x[item] = slant.x + slant.reach * y
 
-    curvature = math.copysign(2.0 * slant.bend, slant.rise) / (slant.reach * slant.reach)
     rounding = 1e-10 * abs(slant.rise) + 1e-12 * abs(slant.height)
-    for steps in range(_MOST_STEPS):  # Newton's
+    for steps in range(_MOST_STEPS):  # Halley's
         rough = work.powers > math.inf
         for item in range(work.sets, stop):
-            value, rate = _altitude(work, work.x[item])
+            value, rate, bend = _altitude(work, work.x[item])
             gone = abs(work.heights[item] - slant.height)
             excess = value - work.heights[item]
-            spacing = 1.0 / rate
-            step = excess * spacing
+            inverse = 1.0 / rate
+            step = excess * inverse
+            change = bend * step * inverse  # of the rate, as a share of it
             far = ~(abs(excess) < slant.nearness * gone + rounding)
             parabola = slant.lean**2 + 4.0 * slant.bend * gone  # its slope, squared
             like = abs(rate * rate * slant.reach**2 - 1.25 * parabola) < 0.75 * parabola
             lost = (far & (steps + 1 == _MOST_STEPS)) | (~far & ~like)
-            work.x[item] = where(lost, math.nan, work.x[item] - step)
-            work.spacing[item] = abs(spacing * (1.0 + curvature * step * spacing))
+            work.x[item] = where(lost, math.nan, work.x[item] - step * (1.0 + 0.5 * change))
+            work.spacing[item] = abs(inverse * (1.0 + change * (1.0 + 1.5 * change)))
             rough |= far
         if not any_lane(rough):
             break
@@ -224,13 +225,17 @@ def _add_pieces(air: Air, work: _Work, slant: _Slant, stop: int, singles: int) -
         layer = np.uintp(lane_of(work, item).layers)
         lower, upper = 2 * item, 2 * item + 1
         reach = places[upper] - places[lower]
-        size = abs(air.slopes[layer]) * (heights[upper] - heights[lower]) / _DEEPEST_PART
-        parts = 1 + int(min(max(size, abs(reach) / _LONGEST_PART), 400.0))
+        size = abs(air.slopes[layer]) * (heights[upper] - heights[lower]) * (1 / _DEEPEST_PART)
+        size = max(size, abs(reach) * (1 / _LONGEST_PART))
+        parts = 1
+        if size >= 1.0:  # a branch that is foreseen costs less than a division
+            parts += int(min(size, 400.0))
+            reach /= parts
         for part in range(parts):
             # Two parts share a set, and the first fills both halves in case it is the last.
             half = ~first_half() | (not second)
-            start = where(half, places[lower] + reach * part / parts, start)
-            span = where(half, reach / parts, span)
+            start = where(half, places[lower] + reach * part, start)
+            span = where(half, reach, span)
             slope = where(half, air.slopes[layer], slope)
             at_zero = air.log_densities[layer] - air.slopes[layer] * air.bases[layer]
             log_density = where(half, at_zero, log_density)
@@ -289,7 +294,7 @@ def _add_slant(air: Air, bands: Floats, work: _Work, slant: _Slant, tolerance: f
     negligible = -math.inf
     if slant.rise > 0.0 and first < last:
         share = fitted.THIN_AIR_SHARE * min(tolerance, 1.0)
-        negligible = air.log_columns[first + 1] + math.log(share)
+        negligible = air.log_columns[first + 1] + log(lanes(share))[0]
     layer = first
     banded = singles = 0
     while layer <= last:
@@ -339,7 +344,7 @@ def _level_point(work: _Work, before: float, after: float) -> float:
 
 @inlined
 def _slant(work: _Work, start: float, end: float, tolerance: float) -> _Slant:
-    heights, rates = _altitude(work, start + (end - start) * nodes())
+    heights, rates, _ = _altitude(work, start + (end - start) * nodes())
     flat, inner, steep = 0, _INNER_NODE, LAST
     if abs(rates[LAST]) < abs(rates[0]):
         flat, inner, steep = LAST, LAST - _INNER_NODE, 0
@@ -355,7 +360,7 @@ def _slant(work: _Work, start: float, end: float, tolerance: float) -> _Slant:
     inner_twist = (y * (lean + bend * y) - abs(heights[inner] - height)) * (1 / (y * y * (1 - y)))
     steep_twist = abs(rates[steep] * reach) - lean - 2.0 * bend
     warp = (steep_twist - inner_twist) * (1 / (1 - y))
-    nearness = min(fitted.NEARNESS * tolerance, 1e-2)
+    nearness = min(fitted.NEARNESS * math.sqrt(tolerance), 3e-2)
     return _Slant(start, reach, height, rise, lean, bend, steep_twist - warp, warp, nearness)
 
 

@@ -83,7 +83,8 @@ def _add_air(
     trusted = True
     if foresee:
         added = dot(pull + rate * along - last_force, through_air)
-        slowing = 1.0 - airspeed * running_integral(added / (airspeed * airspeed * airspeed))
+        inverse3 = 1.0 / (airspeed * airspeed * airspeed)  # which need not wait for the density
+        slowing = 1.0 - airspeed * running_integral(added * inverse3)
         factor = 1.0 / (slowing * slowing)
         rate *= factor
         # Very strong drag has false fixed points, at which the factor is far from 1.

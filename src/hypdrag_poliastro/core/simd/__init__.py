@@ -35,6 +35,7 @@ from .lanes import (
     take,
     times_matrix,
     total,
+    totals,
     vec,
     where,
 )
@@ -74,6 +75,7 @@ __all__ = [
     "take",
     "times_matrix",
     "total",
+    "totals",
     "vec",
     "where",
 ]

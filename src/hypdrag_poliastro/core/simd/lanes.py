@@ -230,6 +230,25 @@ def total(typing: Any, x: Any) -> Any:
 
 
 @intrinsic
+def totals(typing: Any, several: Any) -> Any:
+    """The `total` of each of a tuple of `WIDTH // 2`, side by side, in both halves of the lanes."""
+
+    def emit(builder: Any, packed: Any) -> Any:
+        values = cgutils.unpack_tuple(builder, packed)
+        for level in range(1, WIDTH.bit_length()):
+            bit = WIDTH >> level
+            picks = [[i for i in range(2 * WIDTH) if i & bit == side] for side in (0, bit)]
+            low, high = map(ir.VectorType(_INDEX, WIDTH), picks)
+            values = [
+                builder.fadd(builder.shuffle_vector(a, b, low), builder.shuffle_vector(a, b, high))
+                for a, b in zip(values[::2], values[1::2] or values, strict=True)
+            ]
+        return values[0]
+
+    return LANES(several), _by_component(emit)
+
+
+@intrinsic
 def sqrt(typing: Any, x: Any) -> Any:
     return LANES(x), _by_component(_llvm("sqrt"))
 
@@ -299,14 +318,15 @@ def times_matrix(typing: Any, x: Any, matrix: Any) -> Any:
         room = cgutils.alloca_once(builder, DOUBLES, size=len(parts))
         for index, part in enumerate(parts):
             builder.store(part, builder.gep(room, [_INDEX(index)]))
-        # A lane is spread more quickly from memory than from a register, so hide the stores.
-        hide = ir.FunctionType(ir.VoidType(), [room.type])
-        builder.asm(hide, "", "r,~{memory}", [room], side_effect=True)
+        # Hide both from the optimiser. A lane is spread more quickly from memory than from a
+        # register, and a table that is known to be constant gets copied to the caller's stack.
+        table = _data(context, builder, matrix, values[1])
+        hide = ir.FunctionType(table.type, [table.type, room.type])
+        table = builder.asm(hide, "", "=r,0,r,~{memory}", [table, room], side_effect=True)
         floats = builder.bitcast(room, ir.DoubleType().as_pointer())
-        read_row = _loading(matrix, WIDTH)[1]
         sums: dict[tuple[int, int], Any] = {}
         for n in range(WIDTH):
-            row = read_row(context, builder, None, [values[1], ir.IntType(64)(n)])
+            row = _lanes_at(builder, table, _INDEX(n * WIDTH))
             for index in range(len(parts)):
                 factor = builder.load(builder.gep(floats, [_INDEX(index * WIDTH + n)]))
                 term = builder.fmul(splat(builder, factor), row, flags=_FUSE)
@@ -318,14 +338,21 @@ def times_matrix(typing: Any, x: Any, matrix: Any) -> Any:
     return x(x, matrix), generate
 
 
+def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    for constant in builder.module.global_values:
+        if constant.name.startswith(".const.array.data"):
+            constant.align = 64  # or each load of a table would straddle two cache lines
+    return context.make_array(kind)(context, builder, array).data
+
+
+def _lanes_at(builder: Any, data: Any, first: Any) -> Any:
+    return builder.load(builder.bitcast(builder.gep(data, [first]), DOUBLES.as_pointer()), align=8)
+
+
 def _loading(array: Any, stride: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        for constant in builder.module.global_values:
-            if constant.name.startswith(".const.array.data"):
-                constant.align = 64  # or each load of a table would straddle two cache lines
-        data = context.make_array(array)(context, builder, values[0]).data
-        first = builder.gep(data, [builder.mul(values[1], values[1].type(stride))])
-        return builder.load(builder.bitcast(first, DOUBLES.as_pointer()), align=8)
+        first = builder.mul(values[1], values[1].type(stride))
+        return _lanes_at(builder, _data(context, builder, array, values[0]), first)
 
     return (LANES(array, types.intp), generate) if array.layout == "C" else None
 
