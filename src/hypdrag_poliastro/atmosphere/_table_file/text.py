@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import stat
+from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,7 +76,9 @@ def _read_text(path: str | os.PathLike[str], encoding: str | None) -> str:
             "pass its arrays to TabulatedAtmosphere."
         )
     if encoding is None:
-        return Path(path).read_text(likely_encoding(Path(path).read_bytes()), errors="replace")
+        content = Path(path).read_bytes()
+        # Unlike bytes.decode, this turns every kind of line end into one.
+        return TextIOWrapper(BytesIO(content), likely_encoding(content), "replace").read()
     try:
         return Path(path).read_text(encoding)
     except (LookupError, UnicodeError) as error:
