@@ -17,8 +17,8 @@ from ._units import (
     as_duration,
     finite_scalar,
     joined,
+    number_within,
     positive_scalar,
-    pure_number,
     seconds_of,
     unmasked,
 )
@@ -235,12 +235,8 @@ def single_ballistic(ballistic: Any, atmosphere: Any = None) -> float:
 
 def checked_lift(lift_to_drag: Any, bank: Any) -> tuple[float, float]:
     """L/D, and the bank angle in radians."""
-    ratio = pure_number("lift_to_drag", lift_to_drag)
-    if not 0 <= ratio <= HIGHEST_LIFT:
-        raise ValueError(
-            f"lift_to_drag = {ratio:g} is out of range. Pass 0 to {HIGHEST_LIFT:g}; for lift "
-            "downward, pass its size with bank=180 * u.deg."
-        )
+    remedy = f"Pass 0 to {HIGHEST_LIFT:g}; for lift downward, pass its size with bank=180 * u.deg."
+    ratio = number_within("lift_to_drag", lift_to_drag, 0, HIGHEST_LIFT, remedy)
     angle = 0.0 if bank is None else finite_scalar("bank", bank, u.rad)
     if angle and not ratio:
         raise ValueError(

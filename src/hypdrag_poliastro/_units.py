@@ -116,6 +116,15 @@ def pure_number(name: str, value: Any) -> float:
     return finite_scalar(name, quantity, u.one)
 
 
+def number_within(name: str, value: Any, least: float, most: float, remedy: str = "") -> float:
+    """A `pure_number` within these limits, which by default the remedy gives."""
+    number = pure_number(name, value)
+    if not least <= number <= most:
+        remedy = remedy or f"Pass {least:g} to {most:g}."
+        raise ValueError(f"{name} = {value} is out of range. {remedy}")
+    return number
+
+
 def as_duration(value: Any) -> Any:
     """A `TimeDelta` as a quantity in seconds. Anything else is left for the checks above."""
     if isinstance(value, TimeDelta):

@@ -7,7 +7,7 @@ from astropy import units as u
 from astropy.time import Time
 
 from .._host import utc_date
-from .._units import Floats, finite_scalar, pure_number
+from .._units import Floats, finite_scalar, number_within
 from ._sampling import SURVEY_KM, thinned
 
 _TOP_KM = 1000.0
@@ -33,9 +33,9 @@ def msis_rows(
     if abs(north) > 90:
         raise ValueError(f"latitude = {latitude} is past a pole. Pass one from -90° to 90°.")
     # None must not get through: pymsis would download the missing index.
-    f107 = _index("f107", f107, *_FLUX_RANGE)
-    f107a = _index("f107a", f107a, *_FLUX_RANGE)
-    ap = _index("ap", ap, *_AP_RANGE)
+    f107 = number_within("f107", f107, *_FLUX_RANGE)
+    f107a = number_within("f107a", f107a, *_FLUX_RANGE)
+    ap = number_within("ap", ap, *_AP_RANGE)
     if version not in (0, 2.0, 2.1):
         raise ValueError(f"version = {version!r} is unknown. Pass 0 (NRLMSISE-00), 2.0 or 2.1.")
 
@@ -55,12 +55,3 @@ def msis_rows(
             "Pass milder indices, or another version."
         )
     return thinned(km, density)
-
-
-def _index(name: str, value: float, lowest: float, highest: float) -> float:
-    number = pure_number(name, value)
-    if not lowest <= number <= highest:
-        raise ValueError(
-            f"{name} = {number:g} is out of range. Pass a value from {lowest:g} to {highest:g}."
-        )
-    return number

@@ -9,7 +9,7 @@ import numpy as np
 from astropy import units as u
 from numpy.typing import NDArray
 
-from .._units import pure_number, require_unit, unmasked
+from .._units import number_within, require_unit, unmasked
 from ..atmosphere import Atmosphere, home_of
 from ..body import CentralBody
 from ..core.jit import Integers
@@ -84,12 +84,11 @@ def per_row(name: str, values: Any, count: int, limits: tuple[float, float], giv
 
 def log_sigma(name: str, given: Any, atmosphere: Atmosphere | None) -> float:
     """The standard deviation of the logarithm of a factor on the drag."""
-    sigma = pure_number(name, given)
-    if not 0 <= sigma <= _WIDEST_SIGMA:
-        raise ValueError(
-            f"{name} = {given} is out of range. Pass the standard deviation of the factor's "
-            f"logarithm, from 0 to {_WIDEST_SIGMA:g}: for 10 %, 0.1 or 10 * u.percent."
-        )
+    remedy = (
+        f"Pass the standard deviation of the factor's logarithm, from 0 to {_WIDEST_SIGMA:g}: for "
+        "10 %, 0.1 or 10 * u.percent."
+    )
+    sigma = number_within(name, given, 0, _WIDEST_SIGMA, remedy)
     if sigma and atmosphere is None:
         raise ValueError(
             f"{name} = {given} would do nothing without an atmosphere. Give the propagator one, "

@@ -20,7 +20,7 @@ from .._units import (
     Floats,
     as_duration,
     finite_array,
-    pure_number,
+    number_within,
     seconds_of,
     unmasked,
 )
@@ -122,11 +122,7 @@ class HypDragPropagator:
     ) -> None:
         if theory not in ("complete", "noskov"):
             raise ValueError(f'theory = {theory!r} is unknown. Pass "complete" or "noskov".')
-        rtol = pure_number("rtol", rtol)
-        if not _RTOL_RANGE[0] <= rtol <= _RTOL_RANGE[1]:
-            raise ValueError(
-                "rtol = {:g} is out of range. Pass {:g} to {:g}.".format(rtol, *_RTOL_RANGE)
-            )
+        rtol = number_within("rtol", rtol, *_RTOL_RANGE)
         check_body(body)
         check_field(gravity)
         shape = Shape(
