@@ -98,17 +98,17 @@ def _resolving_times(found: Pass, path: Path) -> Floats:
         at = found.model.geometry.conditions(rows.r, rows.v)
         return np.column_stack([-at.altitude, at.airspeed, *path.loads(rows).values()])
 
+    ends = curves(times)
     for halving in range(_MOST_HALVINGS):
         middles = (times[1:] + times[:-1]) / 2
-        ends = curves(times)
-        stray = abs(curves(middles) - (ends[1:] + ends[:-1]) / 2)
-        bent = (stray > _STRAIGHT * np.ptp(ends, axis=0) + 1e-12 * abs(ends).max(axis=0)).any(
-            axis=1
-        )
+        between = curves(middles)
+        allowed = _STRAIGHT * np.ptp(ends, axis=0) + 1e-12 * abs(ends).max(axis=0)
+        bent = (abs(between - (ends[1:] + ends[:-1]) / 2) > allowed).any(axis=1)
         if halving < _HALVINGS_AT_PEAKS:
             peaks = ends.argmax(axis=0)
             bent[np.clip([peaks - 1, peaks], 0, len(bent) - 1)] = True
-        if not (bent := bent & (np.diff(times) > 1e3 * _SLACK)).any():
+        if not (gaps := np.flatnonzero(bent & (np.diff(times) > 1e3 * _SLACK))).size:
             break
-        times = np.union1d(times, middles[bent])
+        times = np.insert(times, gaps + 1, middles[gaps])
+        ends = np.insert(ends, gaps + 1, between[gaps], axis=0)
     return times
