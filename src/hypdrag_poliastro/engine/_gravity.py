@@ -6,7 +6,7 @@ import copy
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from astropy.time import Time
@@ -29,27 +29,8 @@ from ._tracks import CELL, TERMS, Segment, Track
 
 LONGEST_FLIGHT = 30 * 365.25 * 86400.0  # s
 _DAY = 86400.0
-_TRACK_TOLERANCE = 1e-10
+_TOLERANCE = 1e-10  # of a third body's track
 _NO_FIELD = Harmonics(0.0, 0.0, np.zeros((0, 0, 4)), np.zeros(0))
-
-
-class _Positions(NamedTuple):
-    """The third bodies' tracks by one ephemeris."""
-
-    tracks: list[Track]
-    spans: list[tuple[float, float]]
-
-    @classmethod
-    def of(cls, third_bodies: Sequence[ThirdBody], ephemeris: str) -> _Positions:
-        placed = [third.by_ephemeris(ephemeris) for third in third_bodies]
-        spans = [third.span for third in placed]
-        pairs = zip(placed, spans, strict=True)
-        return cls([Track(x.positions, _TRACK_TOLERANCE, span) for x, span in pairs], spans)
-
-    @property
-    def span(self) -> tuple[float, float]:
-        firsts, lasts = zip((-math.inf, math.inf), *self.spans, strict=True)
-        return max(firsts), min(lasts)
 
 
 class RealGravity:
@@ -70,7 +51,7 @@ class RealGravity:
         rotation = field_rotation(figure_of(body).rotation)
         self._orientation = Track(partial(_orientation_rows, rotation))
         self._kept_ephemeris: str | None = None
-        self._by_ephemeris: dict[str, _Positions] = {}
+        self._by_ephemeris: dict[str, list[Track]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process has not made this one's selection."""
@@ -85,15 +66,17 @@ class RealGravity:
         return self._kept_ephemeris or selected_ephemeris()
 
     @property
-    def _positions(self) -> _Positions:
+    def _positions(self) -> list[Track]:
+        """A track for each third body."""
         if (name := self._ephemeris) not in self._by_ephemeris:
-            self._by_ephemeris[name] = _Positions.of(self._third_bodies, name)
+            placed = (third.by_ephemeris(name) for third in self._third_bodies)
+            self._by_ephemeris[name] = [Track(x.positions, _TOLERANCE, x.span) for x in placed]
         return self._by_ephemeris[name]
 
     @property
     def span(self) -> tuple[float, float]:
         """The dates at which every third body has a position."""
-        return self._positions.span
+        return _common_span(self._positions)
 
     def equator(self, date: float) -> Floats:
         """Rows x, y and z in ICRS axes, with z along the pole of that day."""
@@ -116,11 +99,12 @@ class RealGravity:
             return ExtraGravity(self._field, np.zeros(0), tracks, spans, still, -math.inf, math.inf)
         turning = self._orientation.segments(first, last)
         positions = self._positions
+        begin, end = _common_span(positions)
         parts = [
             _laid_out(turning, slice(0, 3), equator),
             _laid_out(turning, slice(3, 6), equator),
             _laid_out(turning, slice(6, 9), np.eye(3)),
-            *(_laid_out(x.segments(first, last), slice(3), equator) for x in positions.tracks),
+            *(_laid_out(x.segments(first, last), slice(3), equator) for x in positions),
         ]
         parts[2][1][:, 0, 0] %= math.tau
         spans, series = map(np.concatenate, zip(*parts, strict=True))
@@ -130,22 +114,21 @@ class RealGravity:
             np.cumsum([0, *(len(part[0]) for part in parts)], dtype=np.int64),
             spans,
             series,
-            max(math.floor(first / CELL) * CELL, positions.span[0]),
-            min((math.floor(last / CELL) + 1) * CELL, positions.span[1]),
+            max(math.floor(first / CELL) * CELL, begin),
+            min((math.floor(last / CELL) + 1) * CELL, end),
         )
 
     def out_of_span(self) -> ValueError:
         """The error for a flight that goes on past the dates that can be given."""
-        positions = self._positions
-        first, last = positions.span
+        first, last = self.span
         too_long = "lasts over 30 years, which is the limit in real gravity"
         if not math.isfinite(last - first):
             return ValueError(
                 f"The flight {too_long}. Check the time of flight, or leave out gravity and "
                 "third_bodies."
             )
-        pairs = zip(self._third_bodies, positions.spans, strict=True)
-        names = " and ".join(x.name for x, span in pairs if first in span or last in span)
+        pairs = zip(self._third_bodies, self._positions, strict=True)
+        names = " and ".join(x.name for x, track in pairs if {first, last} & set(track.span))
         start, end = Time(2451545.0, [first / _DAY, last / _DAY], format="jd", scale="tdb").iso
         other = f", or {too_long}" if last - first > LONGEST_FLIGHT else ""
         return ValueError(
@@ -172,6 +155,11 @@ def check_field(field: Any) -> None:
 def pole_date(date: Any) -> Any:
     """The ellipsoid and the air keep the pole of the nearest whole day for all of a flight."""
     return np.round(date / _DAY) * _DAY
+
+
+def _common_span(tracks: list[Track]) -> tuple[float, float]:
+    firsts, lasts = zip((-math.inf, math.inf), *(track.span for track in tracks), strict=True)
+    return max(firsts), min(lasts)
 
 
 def _orientation_rows(rotation: Rotation, dates: Floats) -> Floats:

@@ -40,12 +40,12 @@ class Track:
     ) -> None:
         self._function = function
         self._tolerance = tolerance
-        self._span = span
+        self.span = span
         self._cells: dict[int, list[Segment]] = {}
 
     def segments(self, first: float, last: float) -> list[Segment]:
         """Those that cover these dates, as far as the span does. There is always one."""
-        begin, end = self._span
+        begin, end = self.span
         first, last = (min(max(date, begin), math.nextafter(end, 0)) for date in (first, last))
         if len(self._cells) > _MOST_CELLS:
             self._cells = {}
@@ -73,4 +73,4 @@ class Track:
         return [x for at in halves for x in self._fitted(at, length / 2, halvings + 1, error)]
 
     def __reduce__(self) -> Any:
-        return Track, (self._function, self._tolerance, self._span)
+        return Track, (self._function, self._tolerance, self.span)
