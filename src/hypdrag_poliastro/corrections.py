@@ -18,12 +18,12 @@ from .core.noskov.tabulation import moment_table
 from .elements import DragCorrections, IntermediateElements, floats_of
 from .engine import (
     PER_KM,
+    WARNINGS,
     Airs,
     Engine,
     air_too_high,
     refusal,
     warn_of,
-    warn_of_status,
     warnings_of_air,
     warnings_of_starts,
 )
@@ -120,16 +120,18 @@ def drag_corrections(
             f"The orbit's lowest point is {-arc[0]:.6g} km below the surface, so there is no pass. "
             "Raise the periapsis, or follow the entry with HypDragPropagator."
         )
-    if code == Status.OUTSIDE_THEORY:
-        raise refusal(Status.OUTSIDE_THEORY, air_too_high=air_too_high(engine))
+    status = Status(code)
+    if status == Status.OUTSIDE_THEORY:
+        raise refusal(status, air_too_high=air_too_high(engine))
     change = Corrections(*map(float, found))
     warnings = warnings_of_air(atmosphere, geometry.central)
     warnings += warnings_of_starts(geometry, r, v)
     if kappa:
         impulse = abs(change.loss) * math.sqrt(body.mu * (2 / before.q + before.inverse_a))
         warnings.update(engine.air.beyond_rows(np.array(arc[:1]), np.array([impulse]), None))
+    # Over a partial pass the formulas hold, though not the state that they give.
+    if status in WARNINGS and status != Status.PARTIAL_PASS:
+        warnings[WARNINGS[status]] = 1
     warn_of(warnings)
-    if code != Status.PARTIAL_PASS:  # the formulas hold there, though not the state they give
-        warn_of_status(Status(code))
     density = float(engine.air.density(arc[0]))
-    return DragCorrections(body.mu, before, change, Status(code), [*arc, density])
+    return DragCorrections(body.mu, before, change, status, [*arc, density])

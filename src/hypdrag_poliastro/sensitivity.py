@@ -175,9 +175,8 @@ def _ballistic_partials(
     typical = model.craft.first.ballistic or _TYPICAL_BALLISTIC
     steps = typical * _BALLISTIC_STEPS
     sizes = model.geometry.sizes(end)
-    ahead = _end_states(
-        model, np.tile(start, (len(steps), 1)), tof, model.craft.first.ballistic + steps
-    )
+    craft = model.craft.changed(ballistic=model.craft.first.ballistic + steps)
+    ahead = _end_states(model._replace(craft=craft), np.tile(start, (len(steps), 1)), tof)
     column, error = _extrapolated((ahead - end) / sizes, steps, orders=(1, 2, 3))
     # An error that even doubling the drag would leave in the state's last digits is none.
     return sizes * column, error / max(float(norm(column)), 1e-14 / _PROMISED / typical)
@@ -198,12 +197,8 @@ def _extrapolated(changes: Floats, steps: Floats, orders: tuple[int, ...]) -> tu
     return slopes[best + 1], float(errors[best])
 
 
-def _end_states(
-    model: Model, starts: Floats, tof: float, ballistic: Floats | None = None
-) -> Floats:
+def _end_states(model: Model, starts: Floats, tof: float) -> Floats:
     """NaN for a flight that ends early."""
-    if ballistic is not None:
-        model = model._replace(craft=model.craft.changed(ballistic=ballistic))
     ends = fly(model, Rows.at(starts[..., :3], starts[..., 3:]), tof)
     found = np.where(has_state(ends.status)[:, None], np.hstack([ends.r, ends.v]), np.nan)
     return found.reshape(starts.shape)

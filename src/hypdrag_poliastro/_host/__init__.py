@@ -51,14 +51,10 @@ class EveryKind:
         return "ELLIPTIC|PARABOLIC|HYPERBOLIC"
 
 
+@cache
 def _from_host_of(cls: type, module: str, name: str) -> Any:
     """A name from the host that defines `cls`, or one of its bases."""
-    return _from_first_host(cls.__mro__, module, name)
-
-
-@cache
-def _from_first_host(bases: tuple[type, ...], module: str, name: str) -> Any:
-    packages = (base.__module__.partition(".")[0] for base in bases)
+    packages = (base.__module__.partition(".")[0] for base in cls.__mro__)
     host = next(package for package in packages if package in HOSTS)
     return getattr(import_module(f"{host}.{module}"), name)
 
@@ -91,7 +87,7 @@ def eccentricity(orbit: Orbit) -> float:
 
 def state_like(state: State, r: Floats, v: Floats) -> State:
     """A state with the same attractor and plane."""
-    vectors = _from_host_of(type(state), "twobody.states", "RVState")
+    vectors = _from_host_of(state.__class__, "twobody.states", "RVState")
     return vectors(state.attractor, (u.Quantity(r, u.km), u.Quantity(v, SPEED)), state.plane)
 
 
@@ -155,8 +151,8 @@ def orbit_about(
     attractor: Attractor, r: Floats, v: Floats, epoch: Any, plane: Plane | None = None
 ) -> Orbit:
     """An orbit of the attractor's own host, from km and km/s in the axes of `plane`."""
-    planes = _from_host_of(type(attractor), "frames", "Planes")
-    orbit = _from_host_of(type(attractor), "twobody", "Orbit")
+    planes = _from_host_of(attractor.__class__, "frames", "Planes")
+    orbit = _from_host_of(attractor.__class__, "twobody", "Orbit")
     return orbit.from_vectors(attractor, r << u.km, v << SPEED, epoch, planes[plane_name(plane)])
 
 

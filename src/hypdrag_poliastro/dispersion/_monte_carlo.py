@@ -18,7 +18,6 @@ from .._progress import ProgressBar
 from .._units import as_duration, pure_number, seconds_of
 from ..atmosphere import Atmosphere
 from ..engine import (
-    check_client,
     check_start,
     on_cluster,
     on_threads,
@@ -191,7 +190,6 @@ def _run(
     if client is None:
         results = on_threads(trials.run, chunks, worker_count(workers))
     elif workers is None:
-        check_client(client)
         results = on_cluster(trials.run, chunks, client)
     else:
         raise ValueError(

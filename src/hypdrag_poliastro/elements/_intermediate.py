@@ -11,10 +11,11 @@ from astropy.time import Time, TimeDelta
 
 from .. import _host
 from .._units import Floats, finite_scalar, pure_number, seconds_of
+from .._warnings import warn
 from ..body import CentralBody, attractor_for, body_for
 from ..core.noskov.steps import apply_corrections
 from ..core.orbit.elements import Elements
-from ..engine import Engine, Geometry, check, check_start, node_and_apse, warn_of_status
+from ..engine import WARNINGS, Engine, Geometry, check, check_start, node_and_apse
 from ..errors import Status
 from ._changes import DragCorrections
 
@@ -237,7 +238,7 @@ class IntermediateElements:
         if not isinstance(change, DragCorrections):
             raise TypeError(f"change = {change!r:.100}. Pass the result of drag_corrections.")
         if change._status == Status.PARTIAL_PASS:
-            warn_of_status(change._status)
+            warn(WARNINGS[Status.PARTIAL_PASS])
         return self._moved_to(*self._state_of(apply_corrections(self._floats, change._floats)), 0.0)
 
     def _state_of(self, elements: Elements) -> tuple[Floats, Floats]:

@@ -15,7 +15,6 @@ from ._verdicts import (
     has_state,
     refusal,
     warn_of_failures,
-    warn_of_status,
 )
 from ._warnings import (
     Warnings,
@@ -25,7 +24,7 @@ from ._warnings import (
     warnings_of_air,
     warnings_of_starts,
 )
-from ._workers import check_client, on_cluster, on_threads, worker_count
+from ._workers import on_cluster, on_threads, worker_count
 
 __all__ = [
     "AIR_TOO_HIGH",
@@ -48,7 +47,6 @@ __all__ = [
     "Warnings",
     "air_too_high",
     "check",
-    "check_client",
     "check_field",
     "check_start",
     "each_warning_once",
@@ -60,7 +58,6 @@ __all__ = [
     "refusal",
     "warn_of",
     "warn_of_failures",
-    "warn_of_status",
     "warnings_of",
     "warnings_of_air",
     "warnings_of_starts",

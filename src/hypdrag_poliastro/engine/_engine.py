@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -58,10 +57,6 @@ class Engine(NamedTuple):
     rtol: float = 1e-12
     gravity: RealGravity | None = None
     dated: bool = False  # whether `geometry` has the pole of a day
-
-    def complete(self, rtol: float = math.inf) -> Engine:
-        """With the complete theory, at this tolerance or a tighter one."""
-        return self._replace(noskov=False, rtol=min(self.rtol, rtol))
 
     def closed_form(self) -> Engine:
         """For flights without drag along the intermediate orbit, about the same pole."""

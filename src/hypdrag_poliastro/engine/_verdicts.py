@@ -144,11 +144,6 @@ def refusal(status: Status, time: float = 0.0, air_too_high: bool = False) -> Pr
     return PropagationError(f"{message} {AIR_TOO_HIGH}" if air_too_high else message, status)
 
 
-def warn_of_status(status: Status) -> None:
-    if status in WARNINGS:
-        warn(WARNINGS[status])
-
-
 def warn_of_failures(statuses: Any, total: int, noun: str, effect: str) -> dict[Status, int]:
     """From the count of each status. Returns those that leave a flight with no outcome."""
     failures = {

@@ -60,12 +60,6 @@ def on_cluster(
     function: Callable[[Task], Result], tasks: Iterable[Task], client: Any
 ) -> Generator[Result]:
     """Dask itself runs a task again if its worker is lost, with the result or before it."""
-    # Were tasks pure, two runs would share them, and one that was cancelled would stop the other.
-    submit = partial(client.submit, function, pure=False)
-    return _in_order(submit, tasks, lambda: max(sum(client.nthreads().values()), 1))
-
-
-def check_client(client: Any) -> None:
     if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
         raise TypeError(
             f"client = {client!r:.100} is not a Dask client. Pass distributed.Client(cluster), "
@@ -73,6 +67,9 @@ def check_client(client: Any) -> None:
         )
     if getattr(client, "asynchronous", False):
         raise ValueError("client is asynchronous. Pass one made with asynchronous=False.")
+    # Were tasks pure, two runs would share them, and one that was cancelled would stop the other.
+    submit = partial(client.submit, function, pure=False)
+    return _in_order(submit, tasks, lambda: max(sum(client.nthreads().values()), 1))
 
 
 def _in_order(

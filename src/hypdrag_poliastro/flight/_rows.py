@@ -105,7 +105,9 @@ class Model(NamedTuple):
         return Model(self.engine, craft, *by_row)
 
     def complete(self, rtol: float = np.inf) -> Model:
-        return self._replace(engine=self.engine.complete(rtol))
+        """With the complete theory, at this tolerance or a tighter one."""
+        engine = self.engine._replace(noskov=False, rtol=min(self.engine.rtol, rtol))
+        return self._replace(engine=engine)
 
     def with_rtol(self, rtol: float) -> Model:
         return self._replace(engine=self.engine._replace(rtol=rtol))

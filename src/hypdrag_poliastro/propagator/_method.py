@@ -516,11 +516,9 @@ def unpack(
     return _checked(method)._start(state, orbit.epoch, guided)  # noqa: SLF001
 
 
-def model_for(
-    method: HypDragPropagator, attractor: _host.Attractor, plane: _host.Plane, guided: bool = False
-) -> Model:
-    """With no epoch yet."""
-    return _checked(method)._model(attractor, plane, guided)  # noqa: SLF001
+def model_for(method: HypDragPropagator, attractor: _host.Attractor, plane: _host.Plane) -> Model:
+    """With any guidance, and no epoch yet."""
+    return _checked(method)._model(attractor, plane, guided=True)  # noqa: SLF001
 
 
 def refuse_guidance(method: HypDragPropagator, call: str = "This call") -> None:

@@ -108,7 +108,7 @@ def flyby_batch(
     from astropy.table import QTable  # slow to import
 
     given, dates = as_orbits(orbits)
-    model = model_for(method, given.attractor, given.plane, guided=True)
+    model = model_for(method, given.attractor, given.plane)
     craft = {"ballistic": ballistic, "lift_to_drag": lift_to_drag, "bank": bank}
     model, varied, count = _by_row(model, method, len(given), craft, density_scale, atmospheres)
     if count != len(given):
