@@ -1,8 +1,8 @@
 """The body that is flown past: its field, shape and rotation, and the other bodies that pull."""
 
 from ._central import CentralBody
-from ._figure import Figure, figure_of, parent_of
-from ._gravity import GravityField, Terms, check_same_body, terms_of
+from ._figure import figure_of, parent_of
+from ._gravity import GravityField, check_same_body, terms_of
 from ._horizon import LocalRows, ground_velocity, local_rows
 from ._local_state import LocalState, local_state
 from ._matching import attractor_for, body_for, check_body
@@ -18,13 +18,11 @@ from ._third_bodies import (
 
 __all__ = [
     "CentralBody",
-    "Figure",
     "GivenBody",
     "GravityField",
     "LocalRows",
     "LocalState",
     "Rotation",
-    "Terms",
     "ThirdBody",
     "attractor_for",
     "bind_third_bodies",

@@ -27,6 +27,7 @@ from ..engine import (
 )
 from ..flight import FAILED, OUTCOMES, warnings_of_drag_before
 from ..propagator import HypDragPropagator, log_sigma, profiles, refuse_guidance, unpack
+from ..report import store
 from ._covariance import covariance_root
 from ._outcomes import UNITS, Columns
 from ._result import MonteCarloResult, Probability, Spread
@@ -202,20 +203,13 @@ def _run(
     with closing(results), ProgressBar(count, progress) as bar:
         for summary, blocks in results:
             for number, block in enumerate(blocks):
-                _store(block, columns, done + number * BLOCK, count)
+                first = done + number * BLOCK
+                store(block, columns, slice(first, first + BLOCK), count)
             total = summary if total is None else total + summary
             done = int(total.outcomes.sum())
             bar.update(done)
     assert total is not None
     return total, columns
-
-
-def _store(block: Columns, columns: Columns, first: int, count: int) -> None:
-    """Copy a block into its place. Joining them all at the end would take twice the memory."""
-    for name, part in block.items():
-        if name not in columns:
-            columns[name] = np.empty((count, *part.shape[1:]), part.dtype)
-        columns[name][first : first + len(part)] = part
 
 
 def _table(columns: Columns, seed: int) -> QTable:

@@ -29,7 +29,7 @@ from ..engine import (
 from ..flight import Model, Passes, Rows, by_day, next_entries, warnings_of_drag_before
 from ..guidance import BankGuidance, check_steerable
 from ..propagator import HypDragPropagator, model_for, per_row, profiles, pure_numbers
-from ._tables import flattened
+from ._tables import flattened, store
 
 if TYPE_CHECKING:
     from astropy.table import QTable
@@ -131,12 +131,9 @@ def flyby_batch(
     done = 0
     with closing(results), ProgressBar(count, progress, "rows") as bar:
         for (_, rows), (part, part_warnings) in zip(chunks, results, strict=True):
-            for name, values in part.items():
-                if name not in found:
-                    found[name] = np.empty((count, *values.shape[1:]), values.dtype)
-                found[name][rows] = values
-            warnings = warnings + part_warnings
-            done = done + len(rows)
+            store(part, found, rows, count)
+            warnings += part_warnings
+            done += len(rows)
             bar.update(done)
     warn_of(warnings, count, "rows")
     warn_of_failures(np.bincount(found["status"]), count, "rows", "Their values are NaN.")

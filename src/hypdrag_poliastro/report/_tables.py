@@ -64,6 +64,14 @@ def flattened(columns: Any, with_sizes: bool = False) -> Iterator[tuple[str, Any
             yield from zip((f"{name}_{axis}" for axis in "xyz"), column.T, strict=True)
 
 
+def store(part: dict[str, Any], columns: dict[str, Any], rows: Any, count: int) -> None:
+    """Copy a part into its rows. Joining them all at the end would take twice the memory."""
+    for name, values in part.items():
+        if name not in columns:
+            columns[name] = np.empty((count, *values.shape[1:]), values.dtype)
+        columns[name][rows] = values
+
+
 def _printed_rows(found: Pass, values: Values) -> Iterator[tuple[str, str]]:
     """A vector is shown by its size."""
     model, sphere = found.model, found.model.geometry.figure.sphere_of_influence
