@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Floats, inlined, kernel
-from ..simd import Lanes, lanes, take, where
+from ..simd import WIDTH, Lanes, count_lanes, lanes, load_from, take, where
 
 
 class Air(NamedTuple):
@@ -89,8 +89,12 @@ def layer_of(air: Air, altitude: float) -> int:
     """`layer_at`, for one altitude."""
     index = 0
     count = len(air.bases)
-    while count > 1:
+    at_once = WIDTH if count >= WIDTH else 1
+    while count > at_once:
         middle = index + count // 2
         index = middle if air.bases[np.uintp(middle)] <= altitude else index
         count -= count // 2
-    return index
+    if at_once == 1:
+        return index
+    index = min(index, len(air.bases) - WIDTH)
+    return max(index + count_lanes(load_from(air.bases, index) <= altitude) - 1, 0)

@@ -215,6 +215,14 @@ def any_lane(typing: Any, mask: Any) -> Any:
 
 
 @intrinsic
+def count_lanes(typing: Any, mask: Any) -> Any:
+    def emit(builder: Any, bits: Any) -> Any:
+        return builder.zext(builder.ctpop(builder.bitcast(bits, ir.IntType(WIDTH))), ir.IntType(64))
+
+    return types.int64(mask), _by_component(emit)
+
+
+@intrinsic
 def total(typing: Any, x: Any) -> Any:
     """The sum of the lanes: a float, or for a Vec the summed vector in every lane."""
 
