@@ -17,7 +17,7 @@ from ..forces.field import Body, spheroidal
 from ..forces.shape import geodetic
 from ..jit import Floats, inlined, kernel
 from ..orbit.apsides import climbing, next_apsis
-from ..orbit.motion import Orbit, anomaly_rising_through, locate, state_at
+from ..orbit.motion import Orbit, anomaly_rising_through, locate, period, state_at
 from ..orbit.osculation import osculate
 from ..simd import (
     WIDTH,
@@ -48,6 +48,8 @@ from .passes import (
 )
 from .steps import Bounds, core_depth
 from .trace import Trace, record_leg
+
+_SURELY_CLIMBING = 0.45  # of a period, from periapsis
 
 
 class _Stretch(NamedTuple):
@@ -96,6 +98,9 @@ def _next_stretch(
     above = xi >= _enclosing_xi(body, top)
     gone = rising & above
     exists = wanted & ~(gone & (orbit.beta > 0.0))
+    if any_lane(exists & gone):  # a flight that ends while it still climbs does not come back
+        climbs_for = _SURELY_CLIMBING * period(orbit) - orbit.time_origin
+        exists &= ~(gone & (flight.end_time - flight.time < climbs_for))
     if settings.goal != status.TIME:  # which ends before another pass begins
         past_periapsis = rising & (orbit.start < 0.25 * orbit.turn_span)
         exists &= ~(above & (past_periapsis | climbing(body, flight.r, flight.v)))

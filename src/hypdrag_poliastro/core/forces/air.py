@@ -9,6 +9,8 @@ import numpy as np
 from ..jit import Floats, inlined, kernel
 from ..simd import WIDTH, Lanes, count_lanes, lanes, load_from, take, where
 
+_FEW_ROWS = 80  # which are quicker tried in turn than bisected
+
 
 class Air(NamedTuple):
     """Exponential layers. The first goes on downward, and the last upward."""
@@ -34,9 +36,14 @@ def layered_air(bases: Floats, log_densities: Floats, slopes: Floats) -> Air:
 
 @kernel
 def _last_not_above(values: Floats, sign: float, key: Lanes) -> Lanes:
-    """The last index with sign·values[index] ≤ sign·key, or 0, by bisection."""
+    """The last index with sign·values[index] ≤ sign·key, or 0."""
     index = lanes(0.0)
     count = len(values)
+    if count <= _FEW_ROWS:
+        key = sign * key
+        for row in range(1, count):
+            index = where(sign * values[row] <= key, row, index)
+        return index
     while count > 1:
         middle = index + count // 2
         index = where(sign * take(values, middle) <= sign * key, middle, index)
