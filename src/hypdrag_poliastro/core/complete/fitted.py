@@ -33,7 +33,7 @@ SAME_THIN_AIR = 0.3  # and what a node may add, as a share of its height above t
 LIFT_DRIFT = 20.0  # how much more a move tells on a projection, for each unit of L/D
 FIRST_PATH_ERROR = 1e-4  # of the drag, from projecting on the path as it was laid
 NEXT_DRIFT = 3e-4  # the square of a path's next move, over that of its last
-GRAVITY_GRADIENT = 5.0  # how much a move changes the pull of the two centres, over g/r
+GRAVITY_GRADIENT = 2.0  # how much a move changes the pull of the two centres, over g/r
 EXTRA_GRAVITY_SHARE = 10.0  # of the allowed error, for a bound on the change in the rest of gravity
 
 # A projection (projection.py)

@@ -38,7 +38,7 @@ from ..simd import (
 from ..tables import inverted, solved
 from . import fitted
 from .bands import band_number, band_weights, first_half, pair_points, pair_weights
-from .quadrature import LAST, NODES, WEIGHTS, nodes
+from .quadrature import LAST, NODES, WEIGHTS, derivative, nodes
 
 _SLOPE_MOMENTS = 8  # dρ/dh only carries the density through small changes of the path
 _WIDEST_BAND = 0.45  # of the altitude that the path covers, to resolve the highest moments
@@ -343,8 +343,8 @@ def _level_point(work: _Work, before: float, after: float) -> float:
 
 
 @inlined
-def _slant(work: _Work, start: float, end: float, tolerance: float) -> _Slant:
-    heights, rates, _ = _altitude(work, start + (end - start) * nodes())
+def _slant(start: float, end: float, heights: Lanes, rates: Lanes, tolerance: float) -> _Slant:
+    """From the altitude and its derivative at the nodes of this part."""
     flat, inner, steep = 0, _INNER_NODE, LAST
     if abs(rates[LAST]) < abs(rates[0]):
         flat, inner, steep = LAST, LAST - _INNER_NODE, 0
@@ -377,7 +377,8 @@ def project(air: Air, bands: Floats, altitude: Lanes, tolerance: float, out: Pro
     work.sets = 0
 
     x = 2.0 * nodes() - 1.0
-    climbs = _altitude(work, x)[1] > 0.0
+    heights, rates = altitude, 0.5 * derivative(altitude)
+    climbs = rates > 0.0
     turns = any_lane(climbs) and any_lane(~climbs)
     start = -1.0
     curvature = 0.0
@@ -385,7 +386,9 @@ def project(air: Air, bands: Floats, altitude: Lanes, tolerance: float, out: Pro
         if node == WIDTH or climbs[node] != climbs[node - 1]:
             end = 1.0 if node == WIDTH else _level_point(work, x[node - 1], x[node])
             if end > start:
-                slant = _slant(work, start, end, tolerance)
+                if turns:
+                    heights, rates, _ = _altitude(work, start + (end - start) * nodes())
+                slant = _slant(start, end, heights, rates, tolerance)
                 curvature = max(curvature, _add_slant(air, bands, work, slant, tolerance))
                 start = end
 

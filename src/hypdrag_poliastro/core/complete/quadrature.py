@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..jit import inlined, kernel
+from ..jit import inlined
 from ..simd import WIDTH, Lanes, Vec, dot, load, times_matrix, total, where
 from ..tables import inverted
 
@@ -53,7 +53,7 @@ def running_vector_integral(f: Vec) -> Vec:
     return times_matrix(f, _RUNNING)
 
 
-@kernel
+@inlined
 def derivative(f: Lanes) -> Lanes:
     return times_matrix(f - f[0], _RATES)
 
