@@ -241,8 +241,7 @@ def cross_air(
         if _has_left(body, flight, arc, bounds, deadline):
             return False
         chi += place * laid.span
-        thinning = (arc.altitude[0] - altitude) * step.layer.slope if extra is None else 0.0
-        pace = pace_after_success(pace, laid.duration, error, quality.sweeps, thinning)
+        pace = pace_after_success(pace, laid.duration, error, quality.sweeps)
 
     flight.status = status.NOT_CONVERGED
     return False

@@ -46,7 +46,6 @@ THIN_AIR_SHARE = 0.3  # of the tolerance, for the thin air at an arc's top that 
 LEEWAY = 1.15  # by which an arc may be drawn out, to end at a better place
 SHORTEN = 0.85  # a margin on the length of an arc that is tried again
 USUAL_SWEEPS = 20.0  # an arc that takes more is too long
-OTHER_AIR = 2.0  # scale heights of climb, after which the errors so far set no limit
 EXIT_MARGIN = 1.25  # on the time to climb out of the air, since drag slows the climb
 CORE_DEPTH = 7.0  # in scale heights, for a strong pass at the default tolerance
 CORE_BY_DEPTH = 0.6  # the power of the column by which a weaker pass's core is deeper

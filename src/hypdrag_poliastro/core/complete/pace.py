@@ -41,14 +41,9 @@ def pace_after_error(pace: Pace, duration: float, error: float) -> Pace:
 
 
 @inlined
-def pace_after_success(
-    pace: Pace, duration: float, error: float, sweeps: int, thinning: float
-) -> Pace:
-    """`thinning` is the fall of ln ρ along the arc, if drag is what sets the errors."""
+def pace_after_success(pace: Pace, duration: float, error: float, sweeps: int) -> Pace:
     longest = pace.longest
-    if thinning > fitted.OTHER_AIR:
-        longest = math.inf
-    elif longest < math.inf or error > 0.5 or sweeps > fitted.USUAL_SWEEPS:
+    if longest < math.inf or error > 0.5 or sweeps > fitted.USUAL_SWEEPS:
         growth = min(1.0 / _sixteenth_root(max(2.0 * error, 1e-13)), fitted.USUAL_SWEEPS / sweeps)
         longest = max(longest, growth * duration) if growth > 1.0 else growth * duration
     return Pace(longest, fitted.LEEWAY, max(pace.by_rows - 1, 0))
