@@ -20,7 +20,8 @@ SMOOTH_RIPPLE = 0.1  # the ripple there, over that of a projected arc
 SLOW_DECAY = 10.0  # and the terms of a series that barely converges
 GRAVITY_DAMPING = 1000.0  # of the harmonics that the nodes miss, most of which cancel over an arc
 
-# When the sweeps have converged (sweeps.py)
+# Where the sweeps start, and when they have converged (steps.py and sweeps.py)
+FADING = 0.3  # of the drag that is first guessed, in the time to climb a scale height
 SHRINK_MARGIN = 2.0  # on the ratio of the last two changes, as a guess at the next
 LEAST_SHRINK = 1e-3  # of the change from one sweep to the next
 SHRINK_PER_LOSS = 0.5  # and what each share of the speed that is lost adds to it
@@ -32,7 +33,7 @@ SAME_AIR = 0.3  # scale heights that a path may move, and keep its projection
 SAME_THIN_AIR = 0.3  # and what a node may add, as a share of its height above the lowest
 LIFT_DRIFT = 20.0  # how much more a move tells on a projection, for each unit of L/D
 FIRST_PATH_ERROR = 1e-4  # of the drag, from projecting on the path as it was laid
-NEXT_DRIFT = 3e-4  # the square of a path's next move, over that of its last
+NEXT_DRIFT = 1e-3  # the square of a path's next move, over that of its last
 GRAVITY_GRADIENT = 2.0  # how much a move changes the pull of the two centres, over g/r
 EXTRA_GRAVITY_SHARE = 10.0  # of the allowed error, for a bound on the change in the rest of gravity
 

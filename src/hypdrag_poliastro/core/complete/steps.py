@@ -18,7 +18,7 @@ from ..forces.shape import climb_acceleration
 from ..jit import inlined, kernel
 from ..simd import Lanes, exp, lanes, minimum, norm, take
 from . import fitted
-from .arc import STRONG_PASS, Layer
+from .arc import STRONG_PASS, Layer, Onset
 from .events import stopping_margin, time_to_move
 from .pace import Pace
 from .passes import STRONGEST
@@ -52,6 +52,7 @@ class Step(NamedTuple):
     across_rows: bool
     duration: float
     status: int  # FLYING, unless the flight ends here
+    onset: Onset
 
 
 class _Heave(NamedTuple):
@@ -165,12 +166,13 @@ def next_step(
         bend += climb * climb / distance
     heave = _Heave(altitude, climb, bend)
     longest = _longest_time(body, flight, bounds, pace, heave)
+    onset = Onset(0.0, 0.0)
     if flight.kappa == 0.0 or altitude > bounds.vacuum_above * (1.0 + 1e-6):
         layer = Layer(
             0.0 if flight.kappa == 0.0 else bounds.vacuum_above, math.inf, 0.0, _NO_AIR, 0.0
         )
         longest = min(longest, _time_to_leave(body, layer, bounds, heave))
-        return Step(layer, False, longest, status.FLYING)
+        return Step(layer, False, longest, status.FLYING, onset)
 
     index = layer_of(air, altitude)
     layer = _layer_around(air, index, settings.rtol)
@@ -183,6 +185,7 @@ def next_step(
         if rate * airspeed[0] * distance * distance > 0.05 * body.mu:
             code = _status_in_fall(body, flight, settings, airspeed[0], rate, trend)
         longest = min(longest, 1.5 / abs(rate))
+        onset = Onset(rate, fitted.FADING / _time_to_reach(heave, altitude - 1.0 / trend))
 
     within_layer = _time_to_leave(body, layer, bounds, heave)
     reach = min(longest, 1.2 * (flight.end_time - flight.time))
@@ -191,5 +194,5 @@ def next_step(
         within_table = _time_to_leave(body, table, bounds, heave)
         within_table = min(within_table, _time_to_edge_of_core(bounds, heave))
         if within_layer < within_table:
-            return Step(table, True, min(longest, within_table), code)
-    return Step(layer, False, min(longest, within_layer), code)
+            return Step(table, True, min(longest, within_table), code, onset)
+    return Step(layer, False, min(longest, within_layer), code, onset)

@@ -21,7 +21,7 @@ from ..forces.field import Body
 from ..jit import Floats, inlined
 from ..simd import Lanes, Vec, any_lane, dot, exp, new, norm, total, vec
 from . import fitted
-from .arc import STRONG_PASS, Arc, Layer
+from .arc import STRONG_PASS, Arc, Layer, Onset
 from .errors import Budget, allowed_error, budget_of, truncation_errors
 from .projection import Projection
 from .quadrature import (
@@ -64,6 +64,18 @@ def _worth_foreseeing(flight: Flight, budget: Budget) -> bool:
     through_air = air_velocity(flight.spin, flight.r, flight.v)
     fast = dot(through_air, through_air)[0] > 9.0 * budget.fall * budget.fall
     return fast and flight.deepest > STRONG_PASS
+
+
+@inlined
+def _first_guess(flight: Flight, arc: Arc, onset: Onset) -> tuple[Vec, Vec, Vec]:
+    """At the air's force times `time_rate`, and at the δv and δr that it gives."""
+    through_air = air_velocity(flight.spin, flight.r, flight.v)
+    along = push(flight.lift_up, flight.lift_right, flight.r, through_air, norm(through_air))
+    at_start = onset.rate * along
+    fade = 1.0 / (1.0 + onset.fading * arc.time)
+    half = 0.5 * arc.time * fade
+    force = at_start * (fade * fade * fade * arc.time_rate)
+    return force, at_start * (half * (1.0 + fade)), at_start * (half * arc.time)
 
 
 @inlined
@@ -118,6 +130,7 @@ def solve(
     extra: ExtraGravity | None,
     layer: Layer,
     across_rows: bool,
+    onset: Onset,
     flight: Flight,
     arc: Arc,
     rtol: float,
@@ -132,7 +145,8 @@ def solve(
     foresee = _worth_foreseeing(flight, budget)
     stiffness = (fitted.GRAVITY_GRADIENT * budget.fall) ** 2 / dot(flight.r, flight.r)[0]
     start_r, start_v = flight.r - arc.free_r[0], flight.v - arc.free_v[0]
-    offset_r, offset_v = start_r + start_v * arc.time, start_v
+    force, guess_v, guess_r = _first_guess(flight, arc, onset)
+    offset_r, offset_v = start_r + start_v * arc.time + guess_r, start_v + guess_v
     arc.r, arc.v = arc.free_r + offset_r, arc.free_v + offset_v
 
     # What each sweep leaves for the next
@@ -144,7 +158,7 @@ def solve(
     rest = new(Pull)
     pulled = 0.0
     centres = new(Pull)
-    force = centres.offset = centres.acceleration = vec(0.0, 0.0, 0.0)
+    centres.offset = centres.acceleration = vec(0.0, 0.0, 0.0)
 
     while True:
         # Find the forces along the path.
