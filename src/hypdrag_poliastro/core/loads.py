@@ -20,7 +20,7 @@ from .forces.air import Air, layer_at, layer_of, profile_of
 from .forces.field import Body
 from .forces.shape import geodetic
 from .jit import Floats, Integers, entry_point, inlined, kernel
-from .rows import row_numbers
+from .rows import from_body, row_numbers
 from .simd import (
     WIDTH,
     Lanes,
@@ -64,8 +64,8 @@ class Findings(NamedTuple):
     """A row for each flight's label. A peak is the logarithm of the load's."""
 
     totals: Floats  # (N, loads), from 0
-    peaks: Floats  # (N, WIDTH), from −∞; after the loads comes the depth, or minus the altitude
-    periapsis: Floats  # (N, 7): its time, from NaN, and r and v in the body's axes
+    peaks: Floats  # (N, loads + 1), from −∞; the last is the depth, or minus the altitude
+    periapsis: Floats  # (N, 7): its time, from NaN, and r and v
     has_sunk: Floats  # (N,), from 0
 
 
@@ -191,7 +191,7 @@ def _top(scores: Lanes, samples: _Samples) -> tuple[float, float, bool]:
 
 
 @inlined
-def _note_periapsis(trace: Trace, index: int, found: Findings, row: int) -> None:
+def _note_periapsis(axes: Floats, trace: Trace, index: int, found: Findings, row: int) -> None:
     leg, share = trace.legs[index], trace.shares[index]
     outward = dot(_vectors(leg, 1), _vectors(leg, 4))
     place = 0.0 if found.has_sunk[row] and outward[0] >= 0.0 else math.inf
@@ -203,9 +203,11 @@ def _note_periapsis(trace: Trace, index: int, found: Findings, row: int) -> None
         found.has_sunk[row] = 1.0
     if place <= share:
         basis = basis_at(place)
-        for part in range(7):
-            found.periapsis[row, part] = total(basis * load(leg, part))
-        found.periapsis[row, 0] += trace.starts[index]
+        found.periapsis[row, 0] = trace.starts[index] + total(basis * load(leg, 0))
+        for first in range(1, 7, 3):
+            x = from_body(axes, total(basis * _vectors(leg, first)))
+            for axis, part in enumerate((x.x, x.y, x.z)):
+                found.periapsis[row, first + axis] = part[0]
 
 
 @inlined
@@ -333,6 +335,7 @@ def _add_arc(
 @entry_point
 def survey(
     body: Body,
+    axes: Floats,
     airs: Air,
     firsts: Integers,
     profiles: Integers,
@@ -364,4 +367,4 @@ def survey(
         for lane in range(found.totals.shape[1] + 1):
             found.peaks[row, lane] = max(found.peaks[row, lane], glance[_SCORES, lane])
         if math.isnan(found.periapsis[row, 0]):
-            _note_periapsis(trace, index, found, row)
+            _note_periapsis(axes, trace, index, found, row)

@@ -91,8 +91,8 @@ class Survey(Recorder):
         lanes = np.zeros((3, WIDTH))
         lanes[:2, :kinds], lanes[2, kinds] = powers, 1
         zooms = _EXACT_ZOOMS if exact else _ROUGH_ZOOMS
-        self._model = geometry.body, air.layers, air.firsts, profiles, lanes, zooms
-        shapes = (count, kinds), (count, WIDTH), (count, 7), count
+        self._model = geometry.body, self._axes, air.layers, air.firsts, profiles, lanes, zooms
+        shapes = (count, kinds), (count, kinds + 1), (count, 7), count
         self._found = loads.Findings._make(map(np.empty, shapes))
         self._glances = np.empty((0, loads.GLANCE_ROWS, WIDTH))
         self.forget(np.s_[:])
@@ -124,17 +124,13 @@ class Survey(Recorder):
 
     @property
     def peaks(self) -> Floats:
-        return np.exp(self._found.peaks[:, : self.totals.shape[1]])
+        return np.exp(self._found.peaks[:, :-1])
 
     @property
     def lowest(self) -> Floats:
-        return -self._found.peaks[:, self.totals.shape[1]]
+        return -self._found.peaks[:, -1]
 
     @property
     def periapsis(self) -> Floats:
         """Rows of the time, r and v."""
-        found = self._found.periapsis.copy()
-        found[:, 1:] = np.einsum("nki,ij->nkj", found[:, 1:].reshape(-1, 2, 3), self._axes).reshape(
-            -1, 6
-        )
-        return found
+        return self._found.periapsis

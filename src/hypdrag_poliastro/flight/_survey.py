@@ -56,7 +56,7 @@ class LoadLog(Log):
                 self.totals[load.name][rows] += factor * totals[:, column]
         self.lowest[rows] = np.minimum(self.lowest[rows], found.lowest)
         known = self.periapsis[rows]
-        periapsis = found.periapsis
+        periapsis = found.periapsis.copy()
         periapsis[:, 0] += start.time
         self.periapsis[rows] = np.where(np.isnan(known[:, :1]), periapsis, known)
 
