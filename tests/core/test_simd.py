@@ -8,6 +8,7 @@ from numba import njit
 from scipy import special
 
 from hypdrag_poliastro.core import simd
+from hypdrag_poliastro.core.forces.air import layer_at, layer_of, layered_air
 from hypdrag_poliastro.core.rows import row_numbers, write_floats
 
 EPS = np.finfo(float).eps
@@ -58,3 +59,35 @@ def test_the_generated_code_is_vector_code_with_no_fast_math():
     code = evaluate.inspect_llvm(evaluate.signatures[0])
     assert len(re.findall(rf"fmul contract <{simd.WIDTH} x double>", code)) > 50
     assert not re.search(r"\b(nnan|ninf|fast) (<|double)|@(llvm\.)?(exp|log|sin|cos|atan2)\b", code)
+
+
+@njit
+def sum_eight(x, out):
+    low = simd.load(x, 0), simd.load(x, 1), simd.load(x, 2), simd.load(x, 3)
+    high = simd.load(x, 4), simd.load(x, 5), simd.load(x, 6), simd.load(x, 7)
+    simd.store(out, 0, simd.totals(low + high))
+
+
+def test_totals_come_in_order_in_both_halves():
+    x = np.random.default_rng(0).integers(-999, 999, (8, simd.WIDTH)).astype(float)
+    out = np.empty(simd.WIDTH)
+    sum_eight(x, out)
+    assert out.tolist() == 2 * x.sum(axis=1).tolist()
+
+
+@njit
+def find_layers(air, altitudes, out):
+    for row in range(len(altitudes)):
+        out[0, row] = layer_of(air, altitudes[row])
+        out[1, row] = layer_at(air, simd.lanes(altitudes[row]))[0]
+
+
+@pytest.mark.parametrize("count", [1, 2, 15, 16, 17, 31, 32, 33, 80, 81, 1000])
+def test_an_altitude_finds_its_layer_in_a_table_of_any_length(count):
+    bases = np.cumsum(np.random.default_rng(count).uniform(0.1, 5, count))
+    air = layered_air(bases, -bases / 8, np.full(count, -1 / 8))
+    altitudes = np.concatenate([bases, np.nextafter(bases, 0), [-np.inf, 1e9, np.inf]])
+    out = np.empty((2, len(altitudes)))
+    find_layers(air, altitudes, out)
+    true = np.maximum(np.searchsorted(bases, altitudes, "right") - 1, 0)
+    assert out.tolist() == [true.tolist()] * 2
