@@ -97,6 +97,16 @@ def test_capture_and_the_passes_that_follow(name):
     assert error(world, start, tof) < 10 * MILLIONTH
 
 
+@pytest.mark.parametrize("name", ["Earth", "Mars"])
+@pytest.mark.parametrize("anomaly", [1.5, 3.0])
+def test_a_flight_that_starts_on_its_way_up_meets_the_next_pass(name, anomaly):
+    world = real(name).with_air(300, 20, 1e-3, 0.3)
+    lowest = world.lowest_state(300, 0.3)
+    turn = 2 * np.pi * np.sqrt((np.linalg.norm(lowest[:3]) / 0.7) ** 3 / world.mu)
+    start = world.integrate(lowest, anomaly / (2 * np.pi) * turn).y[:, -1]
+    assert error(world, start, (1.1 - anomaly / (2 * np.pi)) * turn) < MILLIONTH
+
+
 def test_a_few_turns_wholly_in_the_air():
     world = real("Earth").with_air(250, 40, 1e-5, 1)
     assert error(world, world.lowest_state(250, 0.001), 2e4) < MILLIONTH
