@@ -17,13 +17,24 @@ ARRIVALS = {  # the range of the aimed altitude in km, and v∞ in km/s
     "Jupiter": (50, 600, 6),
     "Neptune": (50, 600, 12),
 }
-TABLES = {"standard": None, "2,000 rows, 1 % of noise": (2000, 0.01), "100 rows, 20 %": (100, 0.2)}
+THIN_LAYERS = "five thin layers"
+TABLES = {
+    "standard": None,
+    "2,000 rows, 1 % of noise": (2000, 0.01),
+    "100 rows, 20 %": (100, 0.2),
+    THIN_LAYERS: THIN_LAYERS,
+}
 
 
 def air_of(name, noise, rng):
     air = hd.TabulatedAtmosphere.standard(name)
     if noise is None:
         return air
+    if noise == THIN_LAYERS:  # each 400 m deep, and twice as dense in its middle
+        edges = np.sort(rng.uniform(*ARRIVALS[name][:2], 5))[:, None] + [0, 0.2, 0.4]
+        km = np.union1d(air.altitudes.value, edges)
+        bumps = sum(np.interp(km, layer, [0, 1, 0]) for layer in edges)
+        return hd.TabulatedAtmosphere(km * u.km, air.density(km * u.km) * 2**bumps)
     rows, sigma = noise
     km = np.linspace(0, min(air.altitudes[-1].value, 3 * ARRIVALS[name][1]), rows) * u.km
     logs = sigma * rng.standard_normal(rows) * (np.arange(rows) < 0.9 * rows)

@@ -188,3 +188,30 @@ def test_orbits_and_arrays_that_do_not_go_together_are_refused():
         ValueError, match=r"altitude has shape \(2,\) and inclination has shape \(3"
     ):
         arrival("Mars", np.array([80, 90]), inclination=[50, 60, 70] * u.deg)
+
+
+def with_thin_layer(air, altitude, depth):
+    edges = altitude + depth * np.array([-0.5, 0, 0.5])
+    km = np.union1d(air.altitudes.to_value(u.km), edges)
+    dip = 0.5 ** np.interp(km, edges, [0, 1, 0])
+    return hd.TabulatedAtmosphere(km * u.km, air.density(km * u.km) * dip)
+
+
+@pytest.mark.parametrize("depth", [0.2, 1.2])
+def test_a_thin_layer_is_not_missed_between_samples(depth):
+    air = with_thin_layer(AIR, 45, depth)
+    method = hd.HypDragPropagator(air, 9000 * MASS_PER_AREA, nose_radius=1 * u.m)
+    orbits = [entry("Mars", 400, 6.2, angle) for angle in range(-70, -25, 3)]
+    table = hd.flyby_batch(orbits, method)
+    for name in "heat_load", "stagnation_heat_load":
+        true = u.Quantity([getattr(hd.flyby(orbit, method), name) for orbit in orbits])
+        assert u.allclose(table[name], true, rtol=1e-3)
+
+
+def test_the_higher_of_two_near_crests_is_the_peak():
+    orbit = entry("Neptune", 875, 27.89, -21.08, latitude=10)
+    method = craft("Neptune")
+    ballistic = np.linspace(17, 19.5, 40) * MASS_PER_AREA
+    table = hd.flyby_batch(orbit, method, ballistic=ballistic)
+    true = [hd.flyby(orbit, craft("Neptune", x)).peak_heat_flux for x in ballistic.value]
+    assert u.allclose(table["peak_heat_flux"], u.Quantity(true), rtol=1e-3)

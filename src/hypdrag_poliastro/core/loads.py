@@ -50,6 +50,9 @@ _ZOOMS_AT_A_ROW = 2  # more, where a peak is a corner
 _FEW_LAYERS = 40  # which are quicker tried in turn than searched
 _USUAL_CORNER = 0.1  # in ln ρ over a row
 _ROWS_A_BLOCK = 4.0
+_BLOCKS_A_KINK = 1.0  # for each scale height, where the slope of ln ρ changes by its own size
+_SLOWING_A_BLOCK = 0.15  # in ln V
+_MOST_SLOWING = 3.0  # that counts, as a craft may start from rest
 _SCALE_HEIGHTS_A_BLOCK = 20.0
 _MOST_BLOCKS = 1000.0
 _NEAR_PEAK = 0.05  # in ln of a load, or km of depth: an arc whose nodes come so near may hold it
@@ -212,13 +215,13 @@ def _note_periapsis(axes: Floats, trace: Trace, index: int, found: Findings, row
 
 @inlined
 def _layers_reached(air: Air, altitudes: Floats) -> tuple[int, int, float]:
-    """The first and the stop of those that an arc may reach, and about its scale heights."""
+    """The first and the stop of those that an arc may reach, and its range of altitude."""
     low = high = altitudes[0]
     for node in range(WIDTH):
         low, high = min(low, altitudes[node]), max(high, altitudes[node])
     margin = 0.02 * (high - low)  # for a turn between two nodes
     first, stop = layer_of(air, low - margin), layer_of(air, high + margin) + 1
-    return first, stop, (low - high) * air.column_slopes[first]
+    return first, stop, high - low
 
 
 @inlined
@@ -229,9 +232,9 @@ def _glance(body: Body, air: Air, powers: Floats, leg: Floats, share: float, out
     store(out, _ALTITUDE, geodetic(body, r)[0])
     store(out, _AIRSPEED2, 1e6 * dot(through_air, through_air))
     store(out, _TIME_RATE, derivative(load(leg, 0)))
-    first, stop, scale_heights = _layers_reached(air, out[_ALTITUDE])
+    first, stop, rise = _layers_reached(air, out[_ALTITUDE])
     out[_LAYERS, 0], out[_LAYERS, 1] = first, stop
-    out[_LAYERS, 2] = scale_heights
+    out[_LAYERS, 2] = rise
 
     samples = new(_Samples)
     samples.place = nodes()
@@ -243,13 +246,23 @@ def _glance(body: Body, air: Air, powers: Floats, leg: Floats, share: float, out
 
 
 @inlined
-def _weight_of_rows(air: Air) -> float:
-    """Their count, with more for sharp corners: a total's error is a corner over its samples²."""
-    weight = 0.0
+def _blocks_for(air: Air, glance: Floats) -> float:
+    """That an arc needs if it holds the peak.
+
+    A kink in ln ρ costs a total its size times the square of the samples' spacing. So each row
+    needs a few samples, and the sharpest kink limits their spacing. Two crests of a load can be
+    told apart only if the airspeed changes little between samples.
+    """
+    rows = sharpest = 0.0
     for row in range(1, len(air.bases)):
-        corner = abs(air.slopes[row] - air.slopes[row - 1]) * (air.bases[row] - air.bases[row - 1])
-        weight += 0.5 if corner < 0.25 * _USUAL_CORNER else math.sqrt(corner / _USUAL_CORNER)
-    return weight
+        kink = abs(air.slopes[row] - air.slopes[row - 1])
+        corner = kink * (air.bases[row] - air.bases[row - 1])
+        rows += 0.5 if corner < 0.25 * _USUAL_CORNER else math.sqrt(corner / _USUAL_CORNER)
+        sharpest = max(sharpest, kink)
+    rise, trend = glance[_LAYERS, 2], -air.column_slopes[0]
+    for_kinks = max(rows / _ROWS_A_BLOCK, _BLOCKS_A_KINK * rise * math.sqrt(trend * sharpest))
+    slowing = min(abs(glance[_LOG_AIRSPEED, 0] - glance[_LOG_AIRSPEED, LAST]), _MOST_SLOWING)
+    return for_kinks + rise * trend / _SCALE_HEIGHTS_A_BLOCK + slowing / _SLOWING_A_BLOCK
 
 
 @kernel
@@ -318,7 +331,7 @@ def _add_arc(
     for lane in range(len(totals)):
         nearest = max(nearest, glance[_SCORES, lane] - peaks[lane])
     air = profile_of(air, int(glance[_LAYERS, 0]), int(glance[_LAYERS, 1]))
-    detail = _weight_of_rows(air) / _ROWS_A_BLOCK + glance[_LAYERS, 2] / _SCALE_HEIGHTS_A_BLOCK
+    detail = _blocks_for(air, glance)
     blocks = 1 + int(min(share * exp(lanes(0.5 * nearest))[0] * detail, _MOST_BLOCKS))
     depth = len(totals)
     if blocks > 1 or share < 1.0 or max(nearest, glance[_SCORES, depth] - peaks[depth]) > -1.0:
