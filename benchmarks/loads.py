@@ -69,4 +69,4 @@ if __name__ == "__main__":
     print("| table | worst peak | worst heat load |\n|---|---|---|")
     for table, noise in TABLES.items():
         peak, load = np.max([row for name in ARRIVALS for row in errors(name, noise)], axis=0)
-        print(f"| {table} | {peak:.0e} | {load:.0e} |", flush=True)
+        print(f"| {table} | {peak:.1e} | {load:.1e} |", flush=True)

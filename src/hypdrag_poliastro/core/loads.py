@@ -46,7 +46,8 @@ from .tables import inverted
 
 _TO_SERIES = inverted(chebyshev.chebvander(2 * NODES - 1, LAST)).T.copy()
 _WIDEST_GAP = float(np.diff(NODES).max())
-_ZOOMS_AT_A_ROW = 2  # more, where a peak is a corner
+_ZOOMS_AT_A_ROW = 4  # more at most, where a peak is a corner
+_SMALL_DROP = 4e-4  # from such a peak to the next sample, for each zoom that was asked for
 _FEW_LAYERS = 40  # which are quicker tried in turn than searched
 _USUAL_CORNER = 0.1  # in ln ρ over a row
 _ROWS_A_BLOCK = 4.0
@@ -173,10 +174,10 @@ def _scores(powers: Floats, lane: int, samples: _Samples) -> Lanes:
 
 
 @inlined
-def _top(scores: Lanes, samples: _Samples) -> tuple[float, float, bool]:
-    """Of evenly spaced samples: the greatest score, its place, and whether it is smooth there.
+def _top(scores: Lanes, samples: _Samples) -> tuple[float, float, float]:
+    """Of evenly spaced samples: the greatest score, its place, and how far it may fall short.
 
-    If so, the score is the top of a parabola.
+    Where it is smooth, the score is the top of a parabola, which counts as exact.
     """
     best = 0
     greatest = -math.inf
@@ -190,7 +191,8 @@ def _top(scores: Lanes, samples: _Samples) -> tuple[float, float, bool]:
     bend = 2.0 * scores[middle] - scores[middle - 1] - scores[middle + 1]
     if smooth and abs(slope) < bend:
         greatest = scores[middle] + 0.5 * slope * slope / bend
-    return greatest, lane_of(samples, best).place, smooth
+    drop = greatest - min(scores[middle - 1], scores[middle + 1])
+    return greatest, lane_of(samples, best).place, 0.0 if smooth else drop
 
 
 @inlined
@@ -311,13 +313,13 @@ def _look_closely(
             if best.place[lane] != centre:  # loads often peak together
                 centre = best.place[lane]
                 spacing = _zoom(air, leg, centre, _WIDEST_GAP * width, share, samples)
-            score, place, smooth = _top(_scores(powers, lane, samples), samples)
+            score, place, drop = _top(_scores(powers, lane, samples), samples)
             reach = spacing
             for zoom in range(1, zooms + _ZOOMS_AT_A_ROW):
-                if smooth and zoom >= zooms:
+                if zoom >= zooms and drop < _SMALL_DROP**zooms:
                     break
                 reach = _zoom(air, leg, place, reach, share, closer)
-                score, place, smooth = _top(_scores(powers, lane, closer), closer)
+                score, place, drop = _top(_scores(powers, lane, closer), closer)
             peaks[lane] = max(peaks[lane], score)
 
 
