@@ -48,7 +48,6 @@ _TO_SERIES = inverted(chebyshev.chebvander(2 * NODES - 1, LAST)).T.copy()
 _WIDEST_GAP = float(np.diff(NODES).max())
 _ZOOMS_AT_A_ROW = 4  # more at most, where a peak is a corner
 _SMALL_DROP = 4e-4  # from such a peak to the next sample, for each zoom that was asked for
-_FEW_LAYERS = 40  # which are quicker tried in turn than searched
 _USUAL_CORNER = 0.1  # in ln ρ over a row
 _ROWS_A_BLOCK = 4.0
 _BLOCKS_A_KINK = 1.0  # for each scale height, where the slope of ln ρ changes by its own size
@@ -104,19 +103,11 @@ def _vectors(leg: Floats, first: int) -> Vec:
 
 @kernel
 def _fill(air: Air, altitude: Lanes, airspeed2: Lanes, out: _Samples) -> None:
-    layer = log_density = lanes(0.0)
-    if len(air.bases) > _FEW_LAYERS:
-        layer = layer_at(air, altitude)
-        rise = altitude - take(air.bases, layer)
-        log_density = take(air.log_densities, layer) + take(air.slopes, layer) * rise
-    else:
-        for row in range(len(air.bases)):
-            above = (altitude >= air.bases[row]) | (row == 0)
-            own = air.log_densities[row] + air.slopes[row] * (altitude - air.bases[row])
-            layer, log_density = where(above, row, layer), where(above, own, log_density)
+    layer = layer_at(air, altitude)
+    rise = altitude - take(air.bases, layer)
     out.altitude = altitude
     out.layer = layer
-    out.log_density = log_density
+    out.log_density = take(air.log_densities, layer) + take(air.slopes, layer) * rise
     out.log_airspeed = 0.5 * log(maximum(airspeed2, 1e-300))
 
 

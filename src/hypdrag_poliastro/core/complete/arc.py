@@ -25,13 +25,6 @@ class Layer(NamedTuple):
     slope: float
 
 
-class Onset(NamedTuple):
-    """A first guess at an arc's drag: its `braking` is rate/(1 + fading·t)³, in one direction."""
-
-    rate: float
-    fading: float
-
-
 class Arc(Record):
     """The lanes are the nodes."""
 

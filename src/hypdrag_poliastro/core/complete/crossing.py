@@ -207,9 +207,7 @@ def cross_air(
 
         # Solve it, and try again unless it is good as far as its first event.
         projected = step.across_rows
-        quality = solve(
-            body, air, bands, extra, step.layer, projected, step.onset, flight, arc, rtol, not exact
-        )
+        quality = solve(body, air, bands, extra, step, flight, arc, rtol, not exact)
         if not quality.at_end < math.inf:
             pace = pace_after_divergence(laid.duration, quality.sweeps, projected)
             continue

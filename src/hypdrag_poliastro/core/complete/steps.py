@@ -18,7 +18,7 @@ from ..forces.shape import climb_acceleration
 from ..jit import inlined, kernel
 from ..simd import Lanes, exp, lanes, minimum, norm, take
 from . import fitted
-from .arc import STRONG_PASS, Layer, Onset
+from .arc import STRONG_PASS, Layer
 from .events import stopping_margin, time_to_move
 from .pace import Pace
 from .passes import STRONGEST
@@ -45,6 +45,13 @@ class Bounds(NamedTuple):
     vacuum_above: float
     clear_above: float  # a pass ends at an apoapsis above this altitude
     edge: float  # or at this distance
+
+
+class Onset(NamedTuple):
+    """A first guess at an arc's drag: its `braking` is rate/(1 + fading·t)³, in one direction."""
+
+    rate: float
+    fading: float
 
 
 class Step(NamedTuple):

@@ -21,7 +21,7 @@ from ..forces.field import Body
 from ..jit import Floats, inlined
 from ..simd import Lanes, Vec, any_lane, dot, exp, new, norm, total, vec
 from . import fitted
-from .arc import STRONG_PASS, Arc, Layer, Onset
+from .arc import STRONG_PASS, Arc
 from .errors import Budget, allowed_error, budget_of, truncation_errors
 from .projection import Projection
 from .quadrature import (
@@ -32,6 +32,7 @@ from .quadrature import (
     unresolved,
     weights,
 )
+from .steps import Onset, Step
 from .surroundings import (
     NOT_PROJECTED,
     Ground,
@@ -128,9 +129,7 @@ def solve(
     air: Air,
     bands: Floats | None,
     extra: ExtraGravity | None,
-    layer: Layer,
-    across_rows: bool,
-    onset: Onset,
+    step: Step,
     flight: Flight,
     arc: Arc,
     rtol: float,
@@ -138,14 +137,16 @@ def solve(
 ) -> Quality:
     """Find the path over the arc's nodes, from the flight's state at the first.
 
-    The air is that of `layer`, or with `across_rows` the table's projection; `layer` then gives
-    only the trend. With `whole`, errors are judged against all the drag that the flight will meet.
+    The air is the step's layer, or across rows the table's projection; the layer then gives only
+    the trend. With `whole`, errors are judged against all the drag that the flight will meet.
     """
+    layer = step.layer
+    across_rows = step.across_rows
     budget = budget_of(body, flight, arc.time[LAST], rtol, whole)
     foresee = _worth_foreseeing(flight, budget)
     stiffness = (fitted.GRAVITY_GRADIENT * budget.fall) ** 2 / dot(flight.r, flight.r)[0]
     start_r, start_v = flight.r - arc.free_r[0], flight.v - arc.free_v[0]
-    force, guess_v, guess_r = _first_guess(flight, arc, onset)
+    force, guess_v, guess_r = _first_guess(flight, arc, step.onset)
     offset_r, offset_v = start_r + start_v * arc.time + guess_r, start_v + guess_v
     arc.r, arc.v = arc.free_r + offset_r, arc.free_v + offset_v
 

@@ -382,7 +382,7 @@ def store(typing: Any, array: Any, row: Any, x: Any) -> Any:
     """The inverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(array)(context, builder, values[0]).data
+        data = _data(context, builder, array, values[0])
         first = builder.gep(data, [builder.mul(values[1], values[1].type(WIDTH))])
         builder.store(values[2], builder.bitcast(first, DOUBLES.as_pointer()), align=8)
         return context.get_dummy_value()
@@ -395,7 +395,7 @@ def take(typing: Any, array: Any, indices: Any) -> Any:
     """The floats at the given flat indices of a contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(array)(context, builder, values[0]).data
+        data = _data(context, builder, array, values[0])
         whole = builder.fptosi(values[1], ir.VectorType(_INDEX, WIDTH))
         taken = DOUBLES(ir.Undefined)
         for lane in map(_INDEX, range(WIDTH)):
