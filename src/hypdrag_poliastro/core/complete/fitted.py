@@ -37,9 +37,10 @@ NEXT_DRIFT = 1e-3  # the square of a path's next move, over that of its last
 GRAVITY_GRADIENT = 2.0  # how much a move changes the pull of the two centres, over g/r
 EXTRA_GRAVITY_SHARE = 10.0  # of the allowed error, for a bound on the change in the rest of gravity
 
-# A projection (projection.py)
+# A projection (projection.py and slants.py)
 DENSE_PART = 5.0  # in scale heights; above it, the chords of a rough density grow
-BAND_WIDTH = 7.0  # over its gap from a level point, and the tolerance's eighth root
+BAND_WIDTH = 2.0  # over its gap from a level point, at a tight tolerance
+BAND_GROWTH = 1000.0  # and what a looser one adds, over its square root
 NEARNESS = 12.0  # of a point's height before the last of Halley's steps, over √tolerance
 THIN_AIR_SHARE = 0.3  # of the tolerance, for the thin air at an arc's top that is left out
 

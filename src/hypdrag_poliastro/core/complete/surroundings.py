@@ -13,7 +13,7 @@ from ..forces.extra_gravity import ExtraGravity, missing_gravity
 from ..forces.field import Body, gravity
 from ..forces.shape import altitude_near, geodetic, is_near
 from ..jit import Floats, inlined
-from ..simd import WIDTH, Lanes, Record, Vec, any_lane, dot, exp, lanes, norm, total
+from ..simd import WIDTH, Lanes, Record, Vec, any_lane, dot, lanes, norm, rough_exp, total
 from . import fitted
 from .arc import Arc
 from .errors import Budget
@@ -75,7 +75,7 @@ def _most_impulse(air: Air, flight: Flight, altitude: Lanes, speed: float) -> fl
     lowest = _lowest(altitude)
     layer = layer_of(air, lowest)
     column = air.log_columns[layer] + air.column_slopes[layer] * (lowest - air.bases[layer])
-    return 3.0 * abs(flight.kappa) * exp(lanes(min(column, 100.0)))[0] * speed
+    return 3.0 * abs(flight.kappa) * rough_exp(lanes(min(column, 100.0)))[0] * speed
 
 
 @inlined

@@ -15,6 +15,7 @@ from .functions import (
     maximum,
     minimum,
     norm,
+    rough_exp,
     sincos,
     small_sincos,
 )
@@ -34,13 +35,12 @@ from .lanes import (
     sqrt,
     store,
     take,
-    times_matrix,
     total,
-    totals,
     vec,
     where,
 )
-from .records import SERIES_LENGTH, Record, Series, lane_of, new
+from .products import moments, power_series, times_matrix
+from .records import SERIES_LENGTH, Record, Series, by_halves, lane_of, new
 
 __all__ = [
     "SERIES_LENGTH",
@@ -52,6 +52,7 @@ __all__ = [
     "Vec",
     "any_lane",
     "arctan2",
+    "by_halves",
     "copysign",
     "count_lanes",
     "cross",
@@ -66,10 +67,13 @@ __all__ = [
     "log1p",
     "maximum",
     "minimum",
+    "moments",
     "new",
     "norm",
     "polynomial",
+    "power_series",
     "rint",
+    "rough_exp",
     "sincos",
     "small_sincos",
     "sqrt",
@@ -77,7 +81,6 @@ __all__ = [
     "take",
     "times_matrix",
     "total",
-    "totals",
     "vec",
     "where",
 ]

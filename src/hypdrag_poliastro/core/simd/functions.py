@@ -1,4 +1,4 @@
-"""Elementary functions of lanes, good to a few units in the last place.
+"""Elementary functions of lanes, good to a few units in the last place unless they say otherwise.
 
 numba has no vector maths library to call, so each is a range reduction and a polynomial.
 A NaN goes through all of them.
@@ -27,6 +27,7 @@ from .lanes import (
 )
 
 _EXP = tuple(1 / math.factorial(n) for n in range(14))
+_ROUGH_EXP2 = tuple(math.log(2) ** n / math.factorial(n) for n in range(5))
 _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(11))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(11))
 _SMALL_SIN, _SMALL_COS = _SIN[:6], _COS[:6]
@@ -95,6 +96,14 @@ def exp(x: Lanes) -> Lanes:
     doublings = rint(x * (1 / _LN2_HEAD))
     rest = x - doublings * _LN2_HEAD - doublings * _LN2_TAIL
     return polynomial(rest, _EXP) * power_of_two(doublings)
+
+
+@inlined
+def rough_exp(x: Lanes) -> Lanes:
+    """Good to 1e-4, for a first guess."""
+    doublings = maximum(minimum(x * (1 / math.log(2.0)), 1000.0), -1000.0)
+    whole = rint(doublings)
+    return polynomial(doublings - whole, _ROUGH_EXP2) * power_of_two(whole)
 
 
 @inlined

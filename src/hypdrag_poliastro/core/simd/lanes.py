@@ -34,7 +34,7 @@ DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _INDEX = ir.IntType(32)
-_FUSE = ("contract",)  # a·b + c may round once; no other liberty is taken
+FUSE = ("contract",)  # a·b + c may round once; no other liberty is taken
 
 
 class _Wide(types.Type):
@@ -67,11 +67,11 @@ for _axis in "xyz":
     make_attribute_wrapper(VecType, _axis, _axis)
 
 
-def splat(builder: Any, value: Any) -> Any:
+def splat(builder: Any, value: Any, width: int = WIDTH) -> Any:
     """Emit code that puts one value in every lane."""
-    empty = ir.VectorType(value.type, WIDTH)(ir.Undefined)
+    empty = ir.VectorType(value.type, width)(ir.Undefined)
     first = builder.insert_element(empty, value, _INDEX(0))
-    return builder.shuffle_vector(first, empty, ir.VectorType(_INDEX, WIDTH)(None))
+    return builder.shuffle_vector(first, empty, ir.VectorType(_INDEX, width)(None))
 
 
 @lower_cast(types.Number, LanesType)
@@ -148,7 +148,7 @@ def _define_operators() -> None:
         for function in getattr(operator, name), getattr(operator, "i" + name):
             _overload(
                 function,
-                lambda builder, a, b, op=instruction: getattr(builder, op)(a, b, flags=_FUSE),
+                lambda builder, a, b, op=instruction: getattr(builder, op)(a, b, flags=FUSE),
                 dict.fromkeys(pairs, LANES) | dict.fromkeys(with_vecs, VEC),
             )
     for name, sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
@@ -238,25 +238,6 @@ def total(typing: Any, x: Any) -> Any:
 
 
 @intrinsic
-def totals(typing: Any, several: Any) -> Any:
-    """The `total` of each of a tuple of `WIDTH // 2`, side by side, in both halves of the lanes."""
-
-    def emit(builder: Any, packed: Any) -> Any:
-        values = cgutils.unpack_tuple(builder, packed)
-        for level in range(1, WIDTH.bit_length()):
-            bit = WIDTH >> level
-            picks = [[i for i in range(2 * WIDTH) if i & bit == side] for side in (0, bit)]
-            low, high = map(ir.VectorType(_INDEX, WIDTH), picks)
-            values = [
-                builder.fadd(builder.shuffle_vector(a, b, low), builder.shuffle_vector(a, b, high))
-                for a, b in zip(values[::2], values[1::2] or values, strict=True)
-            ]
-        return values[0]
-
-    return LANES(several), _by_component(emit)
-
-
-@intrinsic
 def sqrt(typing: Any, x: Any) -> Any:
     return LANES(x), _by_component(_llvm("sqrt"))
 
@@ -279,7 +260,7 @@ def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
         terms = [splat(builder, term) for term in cgutils.unpack_tuple(builder, packed)]
         while len(terms) > 1:
             paired = [
-                builder.fadd(low, builder.fmul(high, power, flags=_FUSE), flags=_FUSE)
+                builder.fadd(low, builder.fmul(high, power, flags=FUSE), flags=FUSE)
                 for low, high in zip(terms[::2], terms[1::2], strict=False)
             ]
             terms = paired + terms[2 * len(paired) :]
@@ -317,36 +298,7 @@ def binary_exponent(typing: Any, x: Any) -> Any:
     return LANES(x), _by_component(emit)
 
 
-@intrinsic
-def times_matrix(typing: Any, x: Any, matrix: Any) -> Any:
-    """Σ x[n]·(row n of a square matrix), for Lanes or for each component of a Vec."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        parts = cgutils.unpack_tuple(builder, values[0], 3) if x == VEC else [values[0]]
-        room = cgutils.alloca_once(builder, DOUBLES, size=len(parts))
-        for index, part in enumerate(parts):
-            builder.store(part, builder.gep(room, [_INDEX(index)]))
-        # Hide both from the optimiser. A lane is spread more quickly from memory than from a
-        # register, and a table that is known to be constant gets copied to the caller's stack.
-        table = _data(context, builder, matrix, values[1])
-        hide = ir.FunctionType(table.type, [table.type, room.type])
-        table = builder.asm(hide, "", "=r,0,r,~{memory}", [table, room], side_effect=True)
-        floats = builder.bitcast(room, ir.DoubleType().as_pointer())
-        sums: dict[tuple[int, int], Any] = {}
-        for n in range(WIDTH):
-            row = _lanes_at(builder, table, _INDEX(n * WIDTH))
-            for index in range(len(parts)):
-                factor = builder.load(builder.gep(floats, [_INDEX(index * WIDTH + n)]))
-                term = builder.fmul(splat(builder, factor), row, flags=_FUSE)
-                chain = (index, n % 2)
-                sums[chain] = builder.fadd(sums[chain], term, flags=_FUSE) if n > 1 else term
-        found = [builder.fadd(sums[index, 0], sums[index, 1]) for index in range(len(parts))]
-        return cgutils.make_anonymous_struct(builder, found) if x == VEC else found[0]
-
-    return x(x, matrix), generate
-
-
-def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+def data_of(context: Any, builder: Any, kind: Any, array: Any) -> Any:
     for constant in builder.module.global_values:
         if constant.name.startswith(".const.array.data"):
             constant.align = 64  # or each load of a table would straddle two cache lines
@@ -360,7 +312,7 @@ def _lanes_at(builder: Any, data: Any, first: Any) -> Any:
 def _loading(array: Any, stride: int) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = builder.mul(values[1], values[1].type(stride))
-        return _lanes_at(builder, _data(context, builder, array, values[0]), first)
+        return _lanes_at(builder, data_of(context, builder, array, values[0]), first)
 
     return (LANES(array, types.intp), generate) if array.layout == "C" else None
 
@@ -382,7 +334,7 @@ def store(typing: Any, array: Any, row: Any, x: Any) -> Any:
     """The inverse of `load`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = _data(context, builder, array, values[0])
+        data = data_of(context, builder, array, values[0])
         first = builder.gep(data, [builder.mul(values[1], values[1].type(WIDTH))])
         builder.store(values[2], builder.bitcast(first, DOUBLES.as_pointer()), align=8)
         return context.get_dummy_value()
@@ -395,7 +347,7 @@ def take(typing: Any, array: Any, indices: Any) -> Any:
     """The floats at the given flat indices of a contiguous array."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = _data(context, builder, array, values[0])
+        data = data_of(context, builder, array, values[0])
         whole = builder.fptosi(values[1], ir.VectorType(_INDEX, WIDTH))
         taken = DOUBLES(ir.Undefined)
         for lane in map(_INDEX, range(WIDTH)):

@@ -61,6 +61,11 @@ class _SeriesType(_Rows):
     pass
 
 
+class _HalvesType(_SeriesType):
+    def address(self, builder: Any, base: Any, row: Any) -> Any:
+        return builder.gep(base, [builder.mul(row, _INDEX(WIDTH // 2))])
+
+
 def _name_of(cls: type) -> str:
     """numba takes two types with one name for the same."""
     return f"{cls.__module__}.{cls.__qualname__}"
@@ -92,7 +97,7 @@ class _Meta(type):
     pass
 
 
-for _kind in _SeriesType, _RecordType:
+for _kind in _SeriesType, _HalvesType, _RecordType:
     register_model(_kind)(lambda manager, kind: models.PrimitiveModel(manager, kind, _POINTER))
 register_model(_ClassType)(models.OpaqueModel)
 typeof_impl.register(_Meta)(lambda cls, context: _ClassType(cls))
@@ -118,6 +123,12 @@ def lane_of(typing: Any, record: Any, lane: Any) -> Any:
         return builder.gep(values[0], [values[1]])
 
     return _RecordType(record.cls, one_lane=True)(record, types.intp), generate
+
+
+@intrinsic
+def by_halves(typing: Any, series: Any) -> Any:
+    """A view of a `Series` whose item n starts n halves of `WIDTH` in, and so overlaps the next."""
+    return _HalvesType("Halves", one_lane=False)(series), lambda *arguments: arguments[-1][0]
 
 
 @infer_getattr
