@@ -10,10 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from .complete.events import root_between
-from .complete.quadrature import LAST, NODES, basis_at, derivative, nodes, weights
+from .complete.quadrature import LAST, NODES, basis_at, derivative, in_powers, nodes, weights
 from .complete.trace import Trace
 from .forces.aerodynamics import air_velocity
 from .forces.air import Air, layer_at, layer_of, profile_of
@@ -25,6 +24,7 @@ from .simd import (
     WIDTH,
     Lanes,
     Record,
+    Series,
     Vec,
     any_lane,
     dot,
@@ -35,16 +35,14 @@ from .simd import (
     log,
     maximum,
     new,
+    power_series,
     store,
     take,
-    times_matrix,
     total,
     vec,
     where,
 )
-from .tables import inverted
 
-_TO_SERIES = inverted(chebyshev.chebvander(2 * NODES - 1, LAST)).T.copy()
 _WIDEST_GAP = float(np.diff(NODES).max())
 _ZOOMS_AT_A_ROW = 4  # more at most, where a peak is a corner
 _SMALL_DROP = 4e-4  # from such a peak to the next sample, for each zoom that was asked for
@@ -58,7 +56,8 @@ _MOST_BLOCKS = 1000.0
 _NEAR_PEAK = 0.05  # in ln of a load, or km of depth: an arc whose nodes come so near may hold it
 _FAR_BELOW_PEAK = -40.0
 
-# What a glance keeps of an arc: values at its nodes, their best scores, and `_layers_reached`
+# What a glance keeps of an arc: values at its nodes, their best scores, and `_layers_reached`.
+# The airspeed's square is smooth even from rest.
 GLANCE_ROWS = 7
 _ALTITUDE, _AIRSPEED2, _TIME_RATE, _LOG_DENSITY, _LOG_AIRSPEED, _SCORES, _LAYERS = range(7)
 
@@ -73,11 +72,7 @@ class Findings(NamedTuple):
 
 
 class _Leg(Record):
-    """The lanes are the terms of Chebyshev series along the arc."""
-
-    altitude: Lanes
-    airspeed2: Lanes  # which is smooth even from rest
-    time_rate: Lanes
+    powers: Series  # `in_powers` of a glance's first three rows
 
 
 class _Samples(Record):
@@ -114,14 +109,9 @@ def _fill(air: Air, altitude: Lanes, airspeed2: Lanes, out: _Samples) -> None:
 @kernel
 def _sample(air: Air, leg: _Leg, place: Lanes, out: _Samples) -> None:
     x = 2.0 * place - 1.0
-    value, before = vec(0.0, 0.0, 0.0), vec(0.0, 0.0, 0.0)
-    for n in range(LAST, -1, -1):  # Clenshaw, for the three at once
-        term = lane_of(leg, n)
-        terms = vec(term.altitude, term.airspeed2, term.time_rate)
-        value, before = terms - before + (2.0 * x if n else x) * value, value
     out.place = place
-    out.time_rate = value.z
-    _fill(air, value.x, value.y, out)
+    out.time_rate = power_series(x, leg.powers, _TIME_RATE)
+    _fill(air, power_series(x, leg.powers, _ALTITUDE), power_series(x, leg.powers, _AIRSPEED2), out)
 
 
 @inlined
@@ -133,7 +123,7 @@ def _better(
     return _Best(maximum(best.score, score), where(score > best.score, place, best.place))
 
 
-@kernel
+@inlined
 def _with_samples(powers: Floats, best: _Best, samples: _Samples, share: float) -> _Best:
     for lane in range(WIDTH):
         at = lane_of(samples, lane)
@@ -287,9 +277,8 @@ def _look_closely(
 ) -> None:
     """Resample an arc in blocks, and zoom in on each peak that it may hold."""
     leg = new(_Leg)
-    leg.altitude = times_matrix(load(glance, _ALTITUDE), _TO_SERIES)
-    leg.airspeed2 = times_matrix(load(glance, _AIRSPEED2), _TO_SERIES)
-    leg.time_rate = times_matrix(load(glance, _TIME_RATE), _TO_SERIES)
+    for row in range(_TIME_RATE + 1):
+        leg.powers[row] = in_powers(load(glance, row))
     samples, closer = new(_Samples), new(_Samples)
     width = share / blocks
     best = _Best(lanes(-math.inf), lanes(0.0))

@@ -38,9 +38,8 @@ from ..simd import (
 from ..tables import solved
 from . import fitted
 from .bands import POINTS, band_number, band_weights, first_half, pair_points, pair_weights
-from .quadrature import LAST, NODES, WEIGHTS, nodes
+from .quadrature import LAST, NODES, TO_POWERS, WEIGHTS, nodes
 from .slants import (
-    TO_POWERS,
     Path,
     Slant,
     find_places,

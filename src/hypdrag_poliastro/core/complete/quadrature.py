@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import legendre, polynomial
 
 from ..jit import inlined
 from ..simd import WIDTH, Lanes, Vec, dot, load, times_matrix, total, where
@@ -30,6 +30,7 @@ def _tables() -> tuple[np.ndarray, ...]:
 
 _RULE, _RUNNING, _RATES, _HIGHEST = _tables()
 NODES, WEIGHTS = _RULE[:2]
+TO_POWERS = inverted(polynomial.polyvander(2 * NODES - 1, LAST)).T.copy()  # [node, power]
 
 
 @inlined
@@ -56,6 +57,13 @@ def running_vector_integral(f: Vec) -> Vec:
 @inlined
 def derivative(f: Lanes) -> Lanes:
     return times_matrix(f - f[0], _RATES)
+
+
+@inlined
+def in_powers(f: Lanes) -> Lanes:
+    """The coefficients of the polynomial through f, in an x that runs from −1 to 1."""
+    middle = f[WIDTH // 2]
+    return where(nodes() == 0.0, middle, 0.0) + times_matrix(f - middle, TO_POWERS)
 
 
 @inlined

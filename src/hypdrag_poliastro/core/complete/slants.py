@@ -8,27 +8,12 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from numpy.polynomial import polynomial
-
 from ..forces.air import Air, layer_of
 from ..jit import inlined
-from ..simd import (
-    WIDTH,
-    Lanes,
-    Record,
-    Series,
-    any_lane,
-    lane_of,
-    power_series,
-    sqrt,
-    times_matrix,
-    where,
-)
-from ..tables import inverted
+from ..simd import WIDTH, Lanes, Record, Series, any_lane, lane_of, power_series, sqrt
 from . import fitted
-from .quadrature import LAST, NODES, nodes, weights
+from .quadrature import LAST, NODES, in_powers, nodes, weights
 
-TO_POWERS = inverted(polynomial.polyvander(2 * NODES - 1, LAST)).T.copy()  # [node, power]
 _SLIGHT_TURN = 0.3  # in scale heights
 _MOST_STEPS = 8
 _INNER_NODE = 4  # of a slant, where the densest air lies
@@ -64,8 +49,7 @@ class Slant(NamedTuple):
 @inlined
 def fit_path(path: Path, altitude: Lanes) -> None:
     """To the altitude at the arc's nodes."""
-    middle = altitude[WIDTH // 2]
-    path.powers[0] = where(nodes() == 0.0, middle, 0.0) + times_matrix(altitude - middle, TO_POWERS)
+    path.powers[0] = in_powers(altitude)
     for order in range(1, 3):
         for power in range(1, WIDTH):
             lane_of(path, power - 1).powers[order] = power * lane_of(path, power).powers[order - 1]

@@ -24,14 +24,16 @@ class Air(NamedTuple):
 
 def layered_air(bases: Floats, log_densities: Floats, slopes: Floats) -> Air:
     """The layers, with the column of air above each."""
-    depths = np.diff(bases)
+    # Slices, as np.diff and np.append would double the cost of a dispersion's many profiles.
+    depths = bases[1:] - bases[:-1]
     change = slopes[:-1] * depths
     size = np.maximum(abs(change), 1e-12)
-    within = log_densities[:-1] + np.maximum(change, 0) + np.log(-depths * np.expm1(-size) / size)
-    topmost = log_densities[-1] - np.log(-slopes[-1])
-    columns = np.logaddexp.accumulate(np.append(within, topmost)[::-1])[::-1]
-    column_slopes = np.append(np.minimum(np.diff(columns) / depths, -1e-12), slopes[-1])
-    return Air(*(np.array(x) for x in (bases, log_densities, slopes, columns, column_slopes)))
+    within, column_slopes = np.array(log_densities, float), np.array(slopes, float)
+    within[:-1] += np.maximum(change, 0) + np.log(-depths * np.expm1(-size) / size)
+    within[-1] -= np.log(-slopes[-1])
+    columns = np.logaddexp.accumulate(within[::-1])[::-1]
+    column_slopes[:-1] = np.minimum((columns[1:] - columns[:-1]) / depths, -1e-12)
+    return Air(*map(np.array, (bases, log_densities, slopes, columns, column_slopes)))
 
 
 @kernel
