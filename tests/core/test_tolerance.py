@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from astropy import units as u
 from numpy.linalg import norm
-from reference import AREA_PER_MASS, DENSITY, SPEED, World, real, sizes
+from reference import AREA_PER_MASS, DENSITY, SPEED, World, real, sizes, still
 
 import hypdrag_poliastro as hd
 
@@ -123,6 +123,47 @@ def test_a_sheet_far_above_the_lowest_point_is_not_left_out_with_the_thin_air():
     true = world.integrate(start, 750, rtol=1e-10, max_step=0.2).y[:, -1]
     effect = sizes(true - world.fly(start, 750, drag=False))
     assert (sizes(world.propagate(start, 750, rtol=1e-4) - true) < 1e-4 * effect).all()
+
+
+def test_row_by_row_the_air_at_the_foot_of_a_step_is_not_carried_up_it():
+    km = np.array([0, 96, 100, 100.001, 104, 200])
+    density = np.exp(-4 - np.array([0, 96, 96.001, 100, 100.001, 200]) / 8)
+    world = World(still("Mars").body, np.column_stack([km, density]), 1.0)
+    start = world.lowest_state(100 - 1e-6, 0.2)
+    true = world.integrate(start, 30, rtol=1e-13, max_step=0.01).y[:, -1]
+    effect = sizes(true - world.fly(start, 30, drag=False))
+    assert sizes(world.propagate(start, 30, rtol=1e-10) - true)[1] < 1e-8 * effect[1]
+
+
+@pytest.mark.parametrize("depth", [1e-6, 1e-8, 1e-11])
+def test_steps_as_thin_as_rounding_are_crossed_at_the_tightest_tolerance(depth):
+    treads = np.arange(0, 201.0, 4)
+    km = np.sort(np.append(treads, treads[1:-1] - depth))
+    density = 0.02 * np.exp(-(km // 4) / 2 - 1e-4 * km)
+    world = World(real("Mars").body, np.column_stack([km, density]), 0.01)
+    start = world.approach(78, 2, 200)
+    true = world.integrate(start, 400, rtol=1e-12, max_step=0.1).y[:, -1]
+    effect = sizes(true - world.fly(start, 400, drag=False))
+    assert (sizes(world.propagate(start, 400, rtol=1e-12) - true) < 1e-6 * effect).all()
+
+
+def test_level_starts_exactly_on_the_rows():
+    rng = np.random.default_rng(4)
+    world, km = still("Mars"), np.arange(201.0)
+    density = 0.02 * np.exp(-km / 8 + 0.2 * rng.standard_normal(201) * (km < 180))
+    air = hd.TabulatedAtmosphere(km * u.km, density * DENSITY)
+    rows = rng.integers(40, 140, 1000)
+    angles = rng.uniform(0, 7, (1000, 3))
+    starts = np.array(list(map(world.lowest_state, km[rows], rng.uniform(0.1, 1.5, 1000), angles)))
+    flights = starts[:, :3] * u.km, starts[:, 3:] * SPEED, 300 * u.s
+    ballistic = 1e-8 / density[rows] * AREA_PER_MASS
+
+    def ends(rtol, scale):
+        method = hd.HypDragPropagator(air, ballistic[0], body=world.body, rtol=rtol)
+        return method.propagate_batch(*flights, ballistic=ballistic, density_scale=scale).v
+
+    true = ends(1e-12, 1)
+    assert (norm(ends(1e-9, 1) - true, axis=1) < 1e-7 * norm(ends(1e-9, 0) - true, axis=1)).all()
 
 
 def test_an_entry_far_longer_than_its_first_arc_is_still_an_impact():

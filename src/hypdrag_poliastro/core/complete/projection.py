@@ -52,6 +52,7 @@ from .slants import (
 )
 
 _SLOPE_MOMENTS = 8  # dρ/dh only carries the density through small changes of the path
+_WIDEST_BAND = 0.45  # of the altitude that the path covers, to resolve the highest moments
 _DEEPEST_PART = 3.0  # of a layer, in scale heights, for one rule of eight points
 _LONGEST_PART = 0.8  # and in x
 _MOST_CHORDS = 32
@@ -135,8 +136,10 @@ def _add_pieces(air: Air, path: Path, work: _Work, slant: Slant, halves: int, si
     by_halves(path.heights)[halves] = where(inner, heights, slant.height + 0.5 * slant.rise)
     if not find_places(path, slant, work.sets, (halves + any_lane(inner) + 1) // 2):
         work.density = math.nan
-    ends = where(heights == far, slant.x + slant.reach, slant.x)
-    places = where(inner, by_halves(path.x)[halves], ends)
+    end = slant.x + slant.reach
+    # An edge within rounding of a level point may be found on its other side.
+    places = minimum(maximum(by_halves(path.x)[halves], min(slant.x, end)), max(slant.x, end))
+    places = where(inner, places, where(heights == far, end, slant.x))
     stop = (halves + 1) // 2
     for item in range(work.sets, stop):
         work.of_density[item] *= path.spacing[item]
@@ -209,13 +212,12 @@ def _add_slant(
 ) -> float:
     """Cover it with the widest bands that are far enough from a level point for the tolerance.
 
-    Returns the `_curvature` of its lowest layer.
+    Returns the `_curvature` where it is lowest or where it is flattest, whichever is greater.
     """
     far = slant.height + slant.rise
     first, last = layer_of(air, min(slant.height, far)), layer_of(air, max(slant.height, far))
     level = slant.height - math.copysign(slant.lean**2 / (4.0 * slant.bend + 1e-300), slant.rise)
     width = min(fitted.BAND_WIDTH + fitted.BAND_GROWTH * math.sqrt(tolerance), 8.0)
-    widest = min(0.2 * width, 0.8) * abs(slant.rise)  # that resolves the highest moments
     # The ln of a column that can be left out, since the path only steepens as it nears it
     negligible = -math.inf
     if slant.rise > 0.0 and first < last:
@@ -226,7 +228,7 @@ def _add_slant(
     while layer <= last:
         low = air.bases[layer]
         gap = low - level if slant.rise > 0.0 else (level - low) / (1.0 + width)
-        top = low + min(width * gap, widest)
+        top = low + min(width * gap, _WIDEST_BAND * abs(slant.rise))
         most = last - layer if layer > first else 0
         length = _longest_band(air, bands, layer, most, top)
         if length:
@@ -251,7 +253,8 @@ def _add_slant(
         if layer > last or 2 * singles == POINTS or halves == 2 * SERIES_LENGTH - 2:
             _add_pieces(air, path, work, slant, halves, singles)
             halves, singles = 2 * work.sets, 0
-    return _curvature(air, first, level)
+    curvature = _curvature(air, first, level)
+    return max(curvature, _curvature(air, last, level)) if slant.rise < 0.0 else curvature
 
 
 @kernel

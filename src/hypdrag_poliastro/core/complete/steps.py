@@ -29,6 +29,7 @@ SLOWEST_GLIDE = 3e-5  # a straight glide turns with time, so no stand-in follows
 STRAIGHT_GLIDE = 0.01  # of sideways L/D; with more, it is a tight spiral, which keeps its place
 _LONGEST_ARC = 0.7  # in radians round the body, about
 _DEEPEST_ARC = 30.0  # in scale heights, so that no peak of density hides between nodes
+_CLIFF = 1e-10  # in radii: a scale height that is too short to fly through
 _NO_AIR = -200.0  # ln ρ, whose square does not underflow
 
 
@@ -78,13 +79,25 @@ def _time_to_reach(heave: _Heave, altitude: float) -> float:
 
 
 @inlined
-def _layer_around(air: Air, index: int, rtol: float) -> Layer:
+def _hair(body: Body, slope: float, beyond: float, rtol: float) -> float:
+    """How far a layer with this slope of ln ρ can stand for the next, which may be a step."""
+    change = 0.1 * math.sqrt(rtol)
+    own = change / max(abs(slope), 0.1)
+    if abs(beyond) * _CLIFF * body.radius > 1.0:  # rounding blurs its air, so go right over it
+        return min(own, 10.0 * _CLIFF * body.radius)
+    return min(own, change / max(abs(beyond), 0.1))
+
+
+@inlined
+def _layer_around(body: Body, air: Air, index: int, rtol: float) -> Layer:
     """The layer, a hair wider than it is so that a path that leaves it is surely in the next."""
-    slope = air.slopes[index]
-    hair = 0.1 * math.sqrt(rtol) / max(abs(slope), 0.1)
-    bottom = max(air.bases[index] - hair, 0.0) if index > 0 else 0.0
-    top = air.bases[index + 1] + hair if index + 1 < len(air.bases) else math.inf
-    return Layer(bottom, top, air.bases[index], air.log_densities[index], slope)
+    base, slope = air.bases[index], air.slopes[index]
+    bottom, top = 0.0, math.inf
+    if index > 0:
+        bottom = max(base - _hair(body, slope, air.slopes[index - 1], rtol), 0.0)
+    if index + 1 < len(air.bases):
+        top = air.bases[index + 1] + _hair(body, slope, air.slopes[index + 1], rtol)
+    return Layer(bottom, top, base, air.log_densities[index], slope)
 
 
 @inlined
@@ -182,7 +195,7 @@ def next_step(
         return Step(layer, False, longest, status.FLYING, onset)
 
     index = layer_of(air, altitude)
-    layer = _layer_around(air, index, settings.rtol)
+    layer = _layer_around(body, air, index, settings.rtol)
     trend = air.column_slopes[index]
     code = status.FLYING
     if bounds.in_series or flight.deepest > STRONG_PASS:
