@@ -24,7 +24,7 @@ class Air(NamedTuple):
 
 def layered_air(bases: Floats, log_densities: Floats, slopes: Floats) -> Air:
     """The layers, with the column of air above each."""
-    # Slices, as np.diff and np.append would double the cost of a dispersion's many profiles.
+    # Slices are quicker than np.diff and np.append, which tells on a dispersion's many profiles.
     depths = bases[1:] - bases[:-1]
     change = slopes[:-1] * depths
     size = np.maximum(abs(change), 1e-12)
